@@ -1,4 +1,4 @@
-"""No command needs a console: under pythonw and in the built app, both streams are None."""
+"""No command needs a console, and no name that one prints can act on a terminal."""
 
 import os
 import subprocess
@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from espressivo.commands.console import say, warn
 from tests.pages.sound.listening import midi_of
 
 WITHOUT_CONSOLE = """
@@ -33,3 +34,9 @@ def test_what_a_command_would_print_goes_to_the_log(tmp_path, words, status, log
     assert subprocess.run(command, cwd=tmp_path, env=environment, timeout=120).returncode == status
     assert logged in (tmp_path / "home" / "espressivo.log").read_text()
     assert (tmp_path / "out.mid").exists() == (status == 0)
+
+
+def test_control_characters_are_spelled_out_and_all_other_text_is_kept(capsys):
+    say("a\x1b[2Jb\nc\x9b\u202e", "ギター\u3000é\xa0")
+    warn("\a")
+    assert capsys.readouterr() == ("a\\x1b[2Jb\\nc\\x9b\\u202e\nギター\u3000é\xa0\n", "\\x07\n")

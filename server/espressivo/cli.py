@@ -6,11 +6,11 @@ imported, so a missing extra or MIDI system never stops another command.
 
 import argparse
 import importlib
-import logging
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
-from espressivo.commands.console import prepare_streams
+from espressivo.commands.console import prepare_logging, prepare_streams, printable, warn
 from espressivo.errors import EspressivoError
 from espressivo.version import __version__
 
@@ -28,12 +28,15 @@ COMMANDS = {
 INTERRUPTED = 130
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     prepare_streams()
     words = list(sys.argv[1:] if argv is None else argv)
-    parser = argparse.ArgumentParser(
-        prog="espressivo", description="Plays drawn MIDI as a player would."
-    )
+    parser = _Parser(prog="espressivo", description="Plays drawn MIDI as a player would.")
     parser.add_argument("--version", action="version", version=f"espressivo {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name, summary in COMMANDS.items():
@@ -44,12 +47,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             subparser.set_defaults(run=command.run)
     arguments = parser.parse_args(words or ["--help"])
 
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("espressivo").setLevel(logging.INFO)
+    prepare_logging()
     try:
         return arguments.run(arguments)
     except (EspressivoError, OSError) as error:
-        print(f"espressivo: {error}", file=sys.stderr)
+        warn(f"espressivo: {error}")
         return 1
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -1,7 +1,9 @@
-"""Gives a command somewhere to print when it has no console, and a way to be stopped."""
+"""How a command prints, also when it has no console, and how it is stopped."""
 
 import io
+import logging
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable
@@ -12,6 +14,40 @@ from espressivo.storage import user_folder
 
 MOST_LOG_BYTES = 1_000_000
 STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # Ctrl-C, `kill`, a closed terminal
+
+# Control characters, line breaks, and the marks that reverse the direction of text.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def printable(text: object) -> str:
+    """One line, in which a name from a file or a person cannot act on the terminal."""
+    return _UNPRINTABLE.sub(lambda found: repr(found[0])[1:-1], str(text))
+
+
+def say(*lines: object) -> None:
+    """Print each argument as a printable line of its own."""
+    print(*map(printable, lines), sep="\n", flush=True)
+
+
+def warn(*lines: object) -> None:
+    """As `say`, to standard error."""
+    print(*map(printable, lines), sep="\n", file=sys.stderr, flush=True)
+
+
+def prepare_logging() -> None:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_PrintableFormatter())
+    logging.basicConfig(handlers=[handler])
+    logging.getLogger("espressivo").setLevel(logging.INFO)
+
+
+class _PrintableFormatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        return printable(record.message)
+
+    def format(self, record: logging.LogRecord) -> str:
+        """A traceback keeps its lines."""
+        return "\n".join(map(printable, super().format(record).split("\n")))
 
 
 def log_path() -> Path:

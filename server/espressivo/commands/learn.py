@@ -1,9 +1,9 @@
 """`espressivo learn`: learn a style from a folder of scores and their playings."""
 
 import argparse
-import sys
 from pathlib import Path
 
+from espressivo.commands.console import say, warn
 from espressivo.doors.midi.pairs import PHRASES, PLAYED, SCORE, Pair, find_pairs
 from espressivo.doors.midi.report import counted
 from espressivo.errors import EspressivoError
@@ -37,8 +37,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     notes = counted(sum(example.note_count for example in examples), "note")
     skipped = f", and skipped {len(pairs) - len(examples)}" if len(pairs) > len(examples) else ""
-    print(f"Learned {output} from {notes} in {counted(len(examples), 'pair')}{skipped}.")
-    print(_how_to_play(output))
+    say(f"Learned {output} from {notes} in {counted(len(examples), 'pair')}{skipped}.")
+    say(_how_to_play(output))
     return 0
 
 
@@ -46,21 +46,19 @@ def _read(pair: Pair) -> Example | None:
     try:
         example = pair.read()
     except EspressivoError as error:
-        print(f"{pair.name}: skipped, because {error}", file=sys.stderr)
+        warn(f"{pair.name}: skipped, because {error}")
         return None
     phrases = counted(len(example.melody.starts), "phrase")
     played = f"{example.note_count:,} of {len(example.melody.notes):,} melody notes played"
-    print(
-        f"{pair.name}: {played}, {phrases} {'marked' if PHRASES in pair.files else 'found'}",
-        flush=True,
-    )
+    say(f"{pair.name}: {played}, {phrases} {'marked' if PHRASES in pair.files else 'found'}")
     return example
 
 
 def _how_to_play(style: Path) -> str:
     folder = catalog.styles_folder()
-    if style.stem in catalog.bundled_models():
-        return f"Play with it by its path: the name {style.stem} belongs to a bundled model."
+    if style.stem == catalog.AUTO:
+        return f"Give its path to --model, or rename it: {catalog.AUTO} lets Espressivo choose."
     if style.resolve().parent == folder.resolve():
-        return f"It is the model {style.stem}, in Live and after --model."
+        hides = ", in place of the bundled one" if style.stem in catalog.bundled_models() else ""
+        return f"It is the model {style.stem}, in Live and after --model{hides}."
     return f"Give its path to --model. To choose it by name, as in Live, put it in {folder}"

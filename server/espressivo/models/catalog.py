@@ -1,10 +1,13 @@
 """Finds models and styles by name or path, and loads each once."""
 
+import logging
+import os
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
 from pathlib import Path
 
+from espressivo import storage
 from espressivo.core import settings
 from espressivo.errors import EspressivoError, SettingError
 from espressivo.models.base import Model
@@ -14,7 +17,6 @@ from espressivo.models.drums.model import DrumModel
 from espressivo.models.folder import MANIFEST, ModelFolder
 from espressivo.models.paper import PaperModel
 from espressivo.models.style.file import read_style
-from espressivo.storage import bundled, user_folder
 
 KINDS: dict[str, Callable[[ModelFolder], Model]] = {
     "basis": BasisModel,
@@ -31,33 +33,67 @@ _loading = threading.Lock()
 def names() -> list[str]:
     """The models that can be asked for by name. These are all that OSC and the page accept."""
     models = bundled_models()
-    return sorted(models) + sorted(_user_styles().keys() - models.keys())
+    return sorted(models) + sorted(_user_styles().keys() - models.keys() - {AUTO})
 
 
 def load(model: str) -> Model:
-    """A bundled name wins over a style's, and both over a path, which may start with `./`."""
-    path = bundled_models().get(model) or _user_styles().get(model) or Path(model)
+    """The model that the user means by a name or a path.
+
+    Their own comes before a bundled one, so that no model added later takes a name from them.
+    """
     try:
-        stat = (path / MANIFEST if path.is_dir() else path).stat()
+        return _open(_users_own(model) or bundled_models().get(model) or Path(model))
     except (OSError, ValueError):
         raise SettingError(
             f"there is no model {model!r:.200}. The models are {', '.join(names())}"
         ) from None
-    with _loading:
-        return _load(path.absolute(), (stat.st_ino, stat.st_size, stat.st_mtime_ns))
+
+
+def bundled(name: str) -> Model:
+    """The model that ships under this name, whatever the user has. For the engine's choices."""
+    return _open(bundled_models()[name])
+
+
+def notice(model: str) -> str | None:
+    """What to tell a user who asks for `model`, if the name could mean two things."""
+    own = _users_own(model)
+    if own and model == AUTO:
+        return (
+            f"{AUTO} lets Espressivo choose, so your {own} is not played. "
+            "Rename it, or give its path as the model"
+        )
+    if own and model in bundled_models():
+        return f"{model} means your {own}. Rename it to get the bundled model of that name"
+    return None
+
+
+def announce(model: str) -> None:
+    """Log the notice about `model`, once."""
+    if text := notice(model):
+        _log_once(text)
 
 
 @cache
 def bundled_models() -> Mapping[str, Path]:
     return {
         manifest.parent.name: manifest.parent
-        for manifest in bundled("models").glob(f"*/{MANIFEST}")
+        for manifest in storage.bundled("models").glob(f"*/{MANIFEST}")
     }
 
 
 def styles_folder() -> Path:
     """Styles in here are offered by name. It may not exist yet."""
-    return user_folder() / "styles"
+    return storage.user_folder() / "styles"
+
+
+def _users_own(model: str) -> Path | None:
+    """A style of this name, or else a model folder at this path."""
+    if style := _user_styles().get(model):
+        return style
+    if not os.path.isfile(Path(model, MANIFEST)):  # noqa: PTH113 (Path's raises on a long name)
+        return None
+    folder = Path(model).absolute()
+    return None if folder == bundled_models().get(model) else folder
 
 
 def _user_styles() -> dict[str, Path]:
@@ -74,6 +110,17 @@ def _user_styles() -> dict[str, Path]:
 
 def _is_style(path: Path) -> bool:
     return path.suffix.lower() == STYLE_ENDING and path.is_file()
+
+
+@cache
+def _log_once(text: str) -> None:
+    logging.getLogger(__name__).warning("%s", text)
+
+
+def _open(path: Path) -> Model:
+    stat = (path / MANIFEST if path.is_dir() else path).stat()
+    with _loading:
+        return _load(path.absolute(), (stat.st_ino, stat.st_size, stat.st_mtime_ns))
 
 
 @lru_cache(maxsize=16)

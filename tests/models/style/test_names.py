@@ -10,6 +10,7 @@ from espressivo.models.style.model import Style
 from tests.doors.osc.harness import PORT, Harness
 from tests.doors.osc.messages import message, request, result, tune
 from tests.models.style.test_file import SAMPLE
+from tests.paths import TESTS
 
 
 @pytest.fixture
@@ -32,14 +33,40 @@ def test_a_style_in_the_data_folder_is_offered_over_osc_by_name_alone(styles, le
     assert refusal[:3] == ["error", 4, "setting"]
 
 
-def test_styles_follow_the_bundled_models_and_cannot_replace_one(styles):
+def test_styles_follow_the_bundled_models(styles):
     bundled = catalog.names()
-    for name in ("Ånna 2.STYLE", "classical.style", "._hidden.style", "notes.txt"):
+    for name in ("Ånna 2.STYLE", "classical.style", "auto.style", "._hidden.style", "notes.txt"):
         shutil.copy(SAMPLE, styles / name)
     (styles / "folder.style").mkdir()
     assert catalog.names() == [*bundled, "Ånna 2"]
     assert isinstance(catalog.load("Ånna 2"), Style)
-    assert not isinstance(catalog.load("classical"), Style)
+
+
+@pytest.mark.parametrize("name", sorted(catalog.bundled_models()))
+def test_a_name_that_the_user_gives_means_their_style(styles, name):
+    assert catalog.notice(name) is None
+    style = shutil.copy(SAMPLE, styles / f"{name}.style")
+    assert isinstance(catalog.load(name), Style)
+    assert not isinstance(catalog.bundled(name), Style)
+    assert f"means your {style}" in catalog.notice(name)
+
+
+def test_so_does_their_model_folder_but_no_other_folder(styles, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(TESTS / "models" / "format-1", "solo")
+    (tmp_path / "drums").mkdir()
+    assert catalog.load("solo") is catalog.load("./solo") is not catalog.bundled("solo")
+    assert catalog.load("drums") is catalog.bundled("drums")
+    assert catalog.notice("solo")
+    assert not catalog.notice("./solo")
+
+
+def test_a_style_named_auto_is_announced_once_with_a_way_to_reach_it(styles, caplog):
+    shutil.copy(SAMPLE, styles / "auto.style")
+    catalog.announce("auto")
+    catalog.announce("auto")
+    (said,) = caplog.messages
+    assert "auto.style is not played. Rename it, or give its path" in said
 
 
 def test_a_style_is_loaded_once_and_again_when_it_is_learned_anew(styles, learned):
