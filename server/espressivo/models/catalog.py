@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import threading
 from collections.abc import Callable, Mapping
 from functools import cache, lru_cache
@@ -27,6 +28,7 @@ KINDS: dict[str, Callable[[ModelFolder], Model]] = {
 STYLE_ENDING = ".style"
 AUTO = settings.AUTO  # no model, but a request that the engine choose one
 
+_NON_COMMERCIAL = re.compile(r"^\| Licence \|.*\bNC\b", re.MULTILINE)  # on a model's card
 _loading = threading.Lock()
 
 
@@ -42,7 +44,7 @@ def load(model: str) -> Model:
     Their own comes before a bundled one, so that no model added later takes a name from them.
     """
     try:
-        return _open(_users_own(model) or bundled_models().get(model) or Path(model))
+        return _open(_path(model))
     except (OSError, ValueError):
         raise SettingError(
             f"there is no model {model!r:.200}. The models are {', '.join(names())}"
@@ -73,6 +75,15 @@ def announce(model: str) -> None:
         _log_once(text)
 
 
+def may_be_sold(model: str) -> bool:
+    """Whether the model's card leaves its music free to be sold. A style has no card, and does."""
+    try:
+        card = (_path(model) / "README.md").read_text("utf-8", "replace")
+    except (OSError, ValueError):
+        return True
+    return not _NON_COMMERCIAL.search(card)
+
+
 @cache
 def bundled_models() -> Mapping[str, Path]:
     return {
@@ -84,6 +95,10 @@ def bundled_models() -> Mapping[str, Path]:
 def styles_folder() -> Path:
     """Styles in here are offered by name. It may not exist yet."""
     return storage.user_folder() / "styles"
+
+
+def _path(model: str) -> Path:
+    return _users_own(model) or bundled_models().get(model) or Path(model)
 
 
 def _users_own(model: str) -> Path | None:

@@ -1,19 +1,21 @@
-"""A model folder: `model.json` beside ONNX files. docs/formats.md describes it."""
+"""A model folder: `model.json` beside its networks. docs/formats.md describes it."""
 
+import hashlib
 import json
-import os
+import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from espressivo.errors import EspressivoError
+from espressivo.models import unsummed
+from espressivo.models.network import Network
 from espressivo.storage import write_whole
-
-if TYPE_CHECKING:
-    from onnxruntime import InferenceSession
 
 FORMAT = 1
 MANIFEST = "model.json"
+CHECKSUMS = "sha256"  # the manifest's entry, by file name
+_NETWORK_ENDINGS = (".onnx", ".npz")
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,7 @@ class ModelFolder:
 
     @classmethod
     def open(cls, path: Path) -> "ModelFolder":
+        """A folder with a damaged file is refused."""
         try:
             manifest = json.loads((path / MANIFEST).read_bytes())
             version, _ = manifest["format"], manifest["kind"]
@@ -33,28 +36,58 @@ class ModelFolder:
                 f"{path} is a model of format {version!r}, and this Espressivo reads format "
                 f"{FORMAT}. Upgrade Espressivo"
             )
-        return cls(path, manifest)
+        folder = cls(path, manifest)
+        folder._check_manifest()
+        folder._check_files()
+        return folder
 
     @classmethod
     def write(cls, path: Path, kind: str, **entries: Any) -> "ModelFolder":
-        manifest = {"format": FORMAT, "kind": kind, **entries}
+        """Write the manifest last: it takes a checksum of each network in the folder."""
+        files = sorted(file for file in path.glob("[!.]*") if file.suffix in _NETWORK_ENDINGS)
+        checksums = {file.name: _checksum(file) for file in files}
+        manifest = {"format": FORMAT, "kind": kind, **entries, CHECKSUMS: checksums}
         write_whole(path / MANIFEST, (json.dumps(manifest, indent=2) + "\n").encode())
         return cls(path, manifest)
 
-    def network(self, name: str) -> "InferenceSession":
-        """It runs on the calling thread alone: the machine is shared with a DAW."""
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # nothing is to leave the computer
-        import onnxruntime  # slow to import, and the baselines do without it
-
-        onnxruntime.disable_telemetry_events()  # for builds that do not read the variable
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.enable_mem_pattern = False  # it keeps a plan for every shape of input
-        options.log_severity_level = 3
+    def network(self, name: str) -> Network:
         file = self.path / f"{name}.onnx"
-        try:
-            return onnxruntime.InferenceSession(
-                file.read_bytes(), options, ["CPUExecutionProvider"]
-            )
-        except Exception as error:  # onnxruntime's errors share no other base class
-            raise EspressivoError(f"cannot load {file}: {error}") from None
+        data = _read(file)
+        network = Network(file, data)
+        if file.name not in self._checksums:
+            unsummed.check_graph(network, data)
+        return network
+
+    @property
+    def _checksums(self) -> dict[str, str]:
+        return self.manifest.get(CHECKSUMS, {})
+
+    def _check_manifest(self) -> None:
+        gains = self.manifest.get("calibration", {})
+        if not isinstance(gains, dict) or not isinstance(self._checksums, dict):
+            raise EspressivoError(f"{self.path / MANIFEST} is damaged: an entry is no object")
+        for name, gain in gains.items():
+            if isinstance(gain, float) and not math.isfinite(gain):
+                raise EspressivoError(f"{self.path / MANIFEST} is damaged: its {name} is {gain}")
+
+    def _check_files(self) -> None:
+        for file in sorted(self.path.glob("[!.]*")):
+            if file.name in self._checksums:
+                if _checksum(file) != self._checksums[file.name]:
+                    raise EspressivoError(
+                        f"{file} is damaged, or belongs to another model: "
+                        f"its checksum is not the one in {MANIFEST}"
+                    )
+            elif file.suffix == ".npz" and self.manifest["kind"] == "basis":
+                unsummed.check_arrays(file)
+
+
+def _checksum(file: Path) -> str:
+    return hashlib.sha256(_read(file)).hexdigest()
+
+
+def _read(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError as error:
+        raise EspressivoError(f"cannot load {file}: {error.strerror or error}") from None

@@ -82,3 +82,11 @@ def test_an_unknown_name_is_refused_with_the_known_ones(styles):
     shutil.copy(SAMPLE, styles / "mine.style")
     with pytest.raises(EspressivoError, match=r"no model 'mien'.*basis-linear.*mine"):
         catalog.load("mien")
+
+
+def test_the_terms_of_a_name_are_those_of_the_model_that_it_means(styles):
+    unsold = {name for name in catalog.names() if not catalog.may_be_sold(name)}
+    assert unsold == {"classical", "paper", "basis-linear", "basis-network", "basis-recurrent"}
+    shutil.copy(SAMPLE, styles / "paper.style")
+    assert catalog.may_be_sold("paper")
+    assert catalog.may_be_sold("auto")
