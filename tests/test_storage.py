@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 
 import pytest
@@ -26,3 +27,19 @@ def test_a_replaced_file_keeps_its_links_and_its_mode(tmp_path):
     write_whole(link, b"new")
     assert (file.read_bytes(), file.stat().st_mode & 0o777) == (b"new", 0o600)
     assert link.is_symlink()
+
+
+def test_what_a_killed_write_left_goes_at_a_later_one(tmp_path):
+    killed = (
+        "import os, pathlib, sys; from espressivo.storage import write_whole; "
+        "os.fsync = lambda _: os._exit(9); write_whole(pathlib.Path(sys.argv[1]), b'half')"
+    )
+    subprocess.run([sys.executable, "-c", killed, tmp_path / "take.mid"])
+    [left] = tmp_path.iterdir()
+    users, under_way = tmp_path / "song.partial", tmp_path / f".espressivo-{'a' * 12}.partial"
+    for file in (users, under_way):
+        file.touch()
+    for file in (users, left):
+        os.utime(file, (1e9, 1e9))
+    write_whole(tmp_path / "take.mid", b"new")
+    assert set(tmp_path.iterdir()) == {users, under_way, tmp_path / "take.mid"}

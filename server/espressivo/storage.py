@@ -4,11 +4,15 @@ import contextlib
 import os
 import secrets
 import sys
+import time
+from functools import lru_cache
 from pathlib import Path
 
 from espressivo.errors import EspressivoError
 
 _PACKAGE = Path(__file__).parent
+_PARTIAL = ".espressivo-{}.partial"
+_ABANDONED_SECONDS = 300  # since a partial file last grew
 
 
 def bundled(folder: str) -> Path:
@@ -35,8 +39,9 @@ def write_whole(path: Path, data: bytes) -> None:
             path.write_bytes(data)
             return
         target = Path(os.path.realpath(path))  # a link goes on pointing at its file
-        partial = target.with_name(f".espressivo-{secrets.token_hex(6)}.partial")
+        partial = target.with_name(_PARTIAL.format(secrets.token_hex(6)))
         target.parent.mkdir(parents=True, exist_ok=True)
+        _sweep_once(target.parent)
         try:
             with partial.open("xb") as file:
                 file.write(data)
@@ -49,3 +54,15 @@ def write_whole(path: Path, data: bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise EspressivoError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def sweep(folder: Path) -> None:
+    """Delete the partial files that killed writes have left in `folder`."""
+    with contextlib.suppress(OSError):
+        for partial in folder.glob(_PARTIAL.format("[0-9a-f]" * 12)):
+            with contextlib.suppress(OSError):
+                if partial.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                    partial.unlink()
+
+
+_sweep_once = lru_cache(1024)(sweep)  # so that writing n files does not list their folder n times

@@ -6,7 +6,12 @@ from pathlib import Path
 import pytest
 
 from espressivo.cli import main
-from espressivo.doors.osc.install import install_device, installation, record_this_copy
+from espressivo.doors.osc.install import (
+    install_device,
+    installation,
+    record_this_copy,
+    user_library,
+)
 from espressivo.doors.osc.library import default_library
 from espressivo.storage import bundled
 
@@ -170,3 +175,45 @@ def test_a_file_given_as_the_library_is_left_alone(tmp_path, capsys):
     assert main(["install-device", "--library", str(file)]) == 1
     assert "cannot write" in capsys.readouterr().err
     assert file.read_bytes() == b"mine"
+
+
+def configure(monkeypatch, library):
+    """A Mac on which Live uses `library`."""
+    monkeypatch.setattr(sys, "platform", "darwin")
+    file = Path.home() / SETTINGS["darwin"].format("12.1")
+    file.parent.mkdir(parents=True)
+    file.write_text(LIBRARY_CFG.format(library), encoding="utf-8")
+
+
+@pytest.mark.parametrize("named", [".", "Ableton", "Ableton/{}", "Ableton/{}/Presets"])
+@pytest.mark.parametrize("name", ["User Library", "Meine"])
+def test_a_folder_next_to_the_library_stands_for_it(tmp_path, monkeypatch, capsys, name, named):
+    library = tmp_path / "Ableton" / name
+    (library / "Presets").mkdir(parents=True)
+    if name != "User Library":
+        configure(monkeypatch, library)
+    assert main(["install-device", "--library", str(tmp_path / named.format(name))]) == 0
+    assert list(tmp_path.rglob("Espressivo.amxd")) == [library / PLACE / "Espressivo.amxd"]
+    assert user_library() == library and not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("has_live", [False, True])
+def test_a_folder_where_live_will_not_look_gets_a_warning(tmp_path, monkeypatch, capsys, has_live):
+    for name in ("Real", "Desktop"):
+        (tmp_path / name).mkdir()
+    if has_live:
+        configure(monkeypatch, tmp_path / "Real")
+    for _ in range(2):  # what the first install made there is no sign of a library
+        assert main(["install-device", "--library", str(tmp_path / "Desktop")]) == 0
+        said = capsys.readouterr()
+        assert (str(tmp_path / "Real") if has_live else "does not look like") in said.err
+        assert "Drag" not in said.out
+
+
+def test_a_translocated_copy_neither_installs_nor_records_itself(tmp_path, monkeypatch, record):
+    install_device(tmp_path / "first")
+    before = record.read_bytes()
+    monkeypatch.setattr(sys, "executable", "/private/var/AppTranslocation/1/d/Espressivo")
+    assert main(["install-device", "--library", str(tmp_path / "second")]) == 1
+    record_this_copy()
+    assert record.read_bytes() == before and not (tmp_path / "second").exists()

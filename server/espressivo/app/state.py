@@ -53,9 +53,8 @@ class App:
 
     def start(self) -> None:
         self.osc.claim()
-        if not IS_PASSING_COPY:
-            with suppress(EspressivoError):  # the set-up view then offers to update the device
-                record_this_copy()
+        with suppress(EspressivoError):  # the set-up view then offers to update the device
+            record_this_copy()
         self.playable_settings()
         with self._lock:
             self._play_as(self.preferences, self.as_written)

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from espressivo.doors.osc.install import install_device
+from espressivo.commands.console import say, warn
+from espressivo.doors.osc.install import install_device, installation, recorded_port
 from espressivo.doors.osc.library import NoLibraryError
 from espressivo.doors.osc.protocol import DEFAULT_PORT
 from espressivo.errors import EspressivoError
@@ -29,6 +30,11 @@ def run(arguments: argparse.Namespace) -> int:
         folder = install_device(arguments.library, port=arguments.port)
     except NoLibraryError as error:
         raise EspressivoError(f"{error}; name it with --library DIR") from None
-    print(f"Installed the device in {folder}")
-    print("Drag Espressivo from Live's User Library to a MIDI track, and click Express.")
+    say(f"Installed the device in {folder}")
+    if warning := installation().warning:
+        warn(f"Warning: {warning}")
+    else:
+        say("Drag Espressivo from Live's User Library to a MIDI track, and click Express.")
+    if recorded_port() != DEFAULT_PORT:
+        say(f"Set the device's Port to {recorded_port()}.")
     return 0

@@ -1,13 +1,10 @@
 // Makes the compare page the app's home: its controls play the MIDI port, and it gets a set-up view.
 
 import { byId, element } from "./dom.js";
+import { HeardView } from "./heard.js";
 import { Link } from "./link.js";
 import { SetupView } from "./setup.js";
-import { announce, attempt, report } from "./status.js";
-
-const WHAT_NEXT =
-  "Click Save MIDI, and drop the take at the part's first bar. " +
-  "If that is not your song's tempo, send MIDI clock or give the tempo in Set-up, and play the part again.";
+import { report } from "./status.js";
 
 /** The compare page calls this with its own parts, and calls what it returns after every change. */
 export async function extend({ panel, versions, transport, openSong }) {
@@ -17,15 +14,7 @@ export async function extend({ panel, versions, transport, openSong }) {
     transport.fetchesAhead = !status?.port.running; // making sound would hold up the port's notes
   });
   const view = new SetupView(link);
-  const openHeard = () => {
-    view.close();
-    attempt(async () => {
-      const { song, activity } = await link.act("heard");
-      await openSong(song);
-      announce(`Heard ${activity} ${WHAT_NEXT}`);
-    }, "Reading…");
-  };
-  for (const id of ["open-heard", "setup-heard"]) byId(id).addEventListener("click", openHeard);
+  new HeardView(link, openSong, () => view.close());
 
   const status = await link.watch();
   if (status?.as_written) versions.pick(0);
