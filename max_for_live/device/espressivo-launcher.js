@@ -92,21 +92,32 @@ function openLog() {
   return log;
 }
 
-// The server outlives this process. Returns a function that gives its failure, if it has ended.
-function startServer([program, ...words]) {
+// The whole of a process that starts the server and ends at once. The server is then no descendant
+// of the launcher, so Max cannot end it by stopping that.
+function goBetween() {
+  const [program, ...words] = process.argv.slice(1);
+  const options = { detached: true, windowsHide: true, stdio: [3, 1, 2] };
+  require("child_process").spawn(program, words, options)
+    .on("error", (error) => require("fs").writeSync(3, error.code))
+    .unref();
+}
+
+// Returns a function that gives the server's failure, if it has ended. The server inherits a pipe
+// that it never uses, and whose closing is the news of its end.
+function startServer(command) {
   const log = openLog();
   const start = fs.fstatSync(log).size;
-  const options = { cwd: FOLDER, detached: true, windowsHide: true, stdio: ["ignore", log, log] };
-  const server = spawn(program, words, options);
+  const options = { cwd: FOLDER, detached: true, windowsHide: true, stdio: ["ignore", log, log, "pipe"] };
+  const child = spawn(process.execPath, ["-e", `(${goBetween})()`, "--", ...command], options);
+  let errorCode = "";
   let failure = null;
-  server.on("error", (error) => {
-    failure = ["failed", error.code === "ENOENT" ? "moved" : "ended", error.code];
-  });
-  server.on("exit", (code, signal) => {
+  child.on("error", (error) => (failure = ["failed", "ended", error.code]));
+  child.stdio[3].on("data", (text) => (errorCode += text)).on("error", () => {});
+  child.on("close", () => {
     const lastLine = fs.readFileSync(LOG).toString("utf8", start).trim().split("\n").pop();
-    failure = ["failed", "ended", lastLine.trim().slice(-300) || `exit ${signal || code}`];
+    const detail = errorCode || lastLine.trim().slice(-300) || "it ended without a word";
+    failure = failure || ["failed", errorCode === "ENOENT" ? "moved" : "ended", detail];
   });
-  server.unref();
   fs.closeSync(log);
   return () => failure;
 }

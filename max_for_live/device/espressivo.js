@@ -1254,6 +1254,9 @@ var Launching = (function () {
   var INSTALL = "Install the device again, from the app or with espressivo install-device";
 
   var caller = null;
+  var awaited = {}; // of `port` and `loadend`: Max may drop a `launch` that comes before both
+  var isAlive = false; // the launcher's process
+  var endsAskedFor = 0; // Max reports each of them, perhaps after the next start
   var giveUp = new Timer(function () {
     fail("noLauncher");
   });
@@ -1286,6 +1289,8 @@ var Launching = (function () {
     var finished = caller;
     caller = null;
     giveUp.stop();
+    endsAskedFor += Number(isAlive);
+    isAlive = false;
     Patch.send("launcher", ["script", "stop"]);
     return finished;
   }
@@ -1300,29 +1305,47 @@ var Launching = (function () {
     var isUnderWay = Boolean(caller);
     caller = newCaller;
     if (!isUnderWay) {
+      awaited = { port: true, loadend: true };
       giveUp.start(FIRST_WORD_MS);
       Patch.send("launcher", ["script", "start"]);
     }
   }
 
+  function launchAfter(word) {
+    delete awaited[word];
+    if (Object.keys(awaited).length) {
+      return;
+    }
+    if (caller.isNeeded()) {
+      giveUp.start(OUTCOME_MS);
+      Patch.send("launcher", ["launch"]);
+    } else {
+      stop();
+    }
+  }
+
   // A word from the launcher, or from node.script about it.
   function receive(word, value, detail) {
+    if (word === "terminated" && endsAskedFor) {
+      endsAskedFor -= 1;
+      return;
+    }
     if (!caller) {
       return;
     }
-    if (word === "port" && !caller.isNeeded()) {
-      stop();
-    } else if (word === "port" && value !== caller.port) {
+    if (word === "terminated" || (value === "error" && word !== "stop")) {
+      isAlive = isAlive && word !== "terminated";
+      fail("noLauncher");
+    } else if (word === "start") {
+      isAlive = true;
+    } else if (word === "port" && value !== caller.port && caller.isNeeded()) {
       fail("otherPort", value);
-    } else if (word === "port") {
-      giveUp.start(OUTCOME_MS);
-      Patch.send("launcher", ["launch"]);
+    } else if (awaited[word]) {
+      launchAfter(word);
     } else if (word === "running") {
       stop().running();
     } else if (word === "failed") {
       fail(value, detail);
-    } else if (word === "start" && value === "error") {
-      fail("noLauncher");
     }
   }
 

@@ -112,6 +112,7 @@ test("each failure says what to do, and a click tries again once it is mended", 
     [/^Espressivo has been upgraded.*Install/, () => user.editRecord(() => ({ format: 2 }))],
     [/^Espressivo has been moved.*Install/, withCommand(path.join(user.folder, "gone"))],
     [/^Espressivo did not start \(EACCES\)/, withCommand(user.record)],
+    [/^Espressivo did not start \(it ended without a word\)/, withCommand(PYTHON, "-c", "")],
     [/^Espressivo did not start \(No module named gone\).*Install.*server\.log/, withCommand(PYTHON, "-m", "gone")],
   ];
   const device = user.drop({ audioOn: false });
@@ -128,6 +129,25 @@ test("each failure says what to do, and a click tries again once it is mended", 
   await once(squatter.bind(user.port, "127.0.0.1"), "listening");
   const status = await device.use("express").finally(() => squatter.close());
   assert.match(status, new RegExp(`^Another program has port ${user.port}`));
+  assert.match(await device.use("express"), /^Expressed/);
+});
+
+// With the audio engine off no timer fires, so only Max's own news can end these waits.
+test("a launcher that fails to load, or is ended, fails at once", async (t) => {
+  const user = await newUser(t);
+  const device = user.drop({ audioOn: false });
+  await device.rest();
+  const shipped = device.readScript;
+  device.readScript = () => "require('gone');";
+  assert.match(await device.use("express"), /^The device could not start/);
+
+  device.readScript = () => "require('max-api').outlet('hello');";
+  await device.touch("express");
+  await device.until(() => device.box("launcher").child.loaded);
+  device.box("launcher").child.kill("SIGKILL");
+  assert.match(await device.outcome(), /^The device could not start/);
+
+  device.readScript = shipped;
   assert.match(await device.use("express"), /^Expressed/);
 });
 
