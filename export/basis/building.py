@@ -101,7 +101,7 @@ def write_model(folder: Path, networks: Networks, calibration: Calibration) -> N
 
 
 def _pedal_share(take: Expression) -> float:
-    return float(np.average(take.pedal[:-1] >= 0.5, weights=np.diff(take.pedal_quarters)))
+    return float(np.average(take.pedal.values[:-1] >= 0.5, weights=np.diff(take.pedal.quarters)))
 
 
 def _pianists_pedal_share(example: Example) -> float:

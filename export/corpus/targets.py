@@ -4,7 +4,6 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from espressivo.core.clock import step_at
 from espressivo.core.codec import Playing, encode, played_clock
 from espressivo.core.score import Score
 from espressivo.core.units import Floats
@@ -54,7 +53,7 @@ class Targets:
             articulation=expression.articulation.clip(-MOST_ARTICULATION, MOST_ARTICULATION),
             stretch=stretch(np.unique(score.onset_quarters)),
             quarter_stretch=stretch(np.arange(end)),
-            pedal=step_at(moments, expression.pedal_quarters, expression.pedal),
+            pedal=expression.pedal.at(moments),
         )
 
     def without_gaps(self, score: Score) -> "Targets":

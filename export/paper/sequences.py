@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from espressivo.core.clock import Clock, step_at
+from espressivo.core.clock import Clock
 from espressivo.core.codec import Playing, encode, played_clock
 from espressivo.core.score import Score
 from espressivo.core.units import Floats
@@ -50,7 +50,7 @@ def _targets(score: Score, beats: Floats, playing: Playing) -> dict[str, Floats]
     dropped = np.where(np.abs(late).max(axis=0) < MOST_ADJUSTMENT_SECONDS, 0, np.nan)
 
     tempo = 1 / np.diff(beat_map.knot_seconds)
-    depth = step_at(beats + THROUGH_BEAT[:, None], expression.pedal_quarters, expression.pedal)
+    depth = expression.pedal.at(beats + THROUGH_BEAT[:, None])
     depth = depth.mean(axis=0)
     return {
         "velocity": playing.velocity / paper.BIN_WIDTH,

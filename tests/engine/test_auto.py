@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from espressivo import Score, Settings, perform
-from espressivo.core.score import Role, Track
-from espressivo.engine import cast, make_plan
+from espressivo.core.parts import Role
+from espressivo.core.score import Track
+from espressivo.engine import Host, cast, make_plan
 from espressivo.engine.choice import POP, SOLO
 from espressivo.examples import EXAMPLES, LOOPS
 from espressivo.examples.beats import BEATS
@@ -30,7 +31,7 @@ INVENTION = draw(
 
 def chosen(score, **settings):
     plan = make_plan(score, Settings(**settings))
-    return plan.model, plan.lock
+    return plan.piano.name, plan.lock
 
 
 def together(*scores, names=()):
@@ -52,7 +53,7 @@ def test_a_drawn_loop_is_pop_in_a_groove_even_in_a_file(name):
 @pytest.mark.parametrize("name", ["nocturne", "elise"])
 def test_a_solo_piece_gets_free_rubato_unless_a_daw_keeps_time(name):
     assert chosen(EXAMPLES[name]) == (SOLO, "free")
-    assert make_plan(EXAMPLES[name], Settings().on_daw_clock()).lock == "groove"
+    assert make_plan(EXAMPLES[name], Settings(), Host.CLIP).lock == "groove"
 
 
 def test_four_drawn_bars_of_bach_go_to_the_solo_model():

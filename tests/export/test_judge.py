@@ -11,11 +11,11 @@ import pytest
 from espressivo import EspressivoError
 from espressivo.cli import main as espressivo
 from espressivo.doors.midi import score_to_midi
-from export import judge_table
 from export.corpus import pop909
 from export.judge.__main__ import main as judge
 from export.judge.clips import listed_clips
 from export.judge.scoring import read_rendered, score_clips
+from export.judge.table import print_table, rendered_rows
 from tests.paths import ROOT
 
 LISTS = ROOT / "export" / "judge"
@@ -80,7 +80,13 @@ def test_one_command_prints_the_table_that_the_outside_judge_gives(
     judge(["table", str(corpus), str(corpus / "test.txt"), way])
     ours = capsys.readouterr().out
     outside(script, "make", corpus, corpus / "test.txt", tmp_path)
-    judge_table.main([str(script), str(tmp_path), way])
+    print_table(
+        rendered_rows(
+            tmp_path / "flat",
+            [way],
+            lambda rendered: json.loads(outside(script, "score", tmp_path, rendered, "--json")),
+        )
+    )
     assert way in ours
     assert ours.startswith(capsys.readouterr().out)
 

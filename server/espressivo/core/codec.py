@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from espressivo.core.clock import Clock
+from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, PEDAL_FULL, Bools, Floats, Ints
@@ -46,8 +47,8 @@ def decode(score: Score, expression: Expression) -> Playing:
         onset_seconds=onset + expression.offset_seconds,
         release_seconds=release + expression.offset_seconds + lengthening,
         velocity=score.velocity + expression.velocity,
-        pedal_seconds=clock.seconds(expression.pedal_quarters),
-        pedal=expression.pedal * PEDAL_FULL,
+        pedal_seconds=clock.seconds(expression.pedal.quarters),
+        pedal=expression.pedal.values * PEDAL_FULL,
     )
 
 
@@ -76,6 +77,7 @@ def encode(score: Score, playing: Playing) -> Expression:
         articulation=np.log2(held / np.maximum(release - onset, EPSILON)),
         stretch_quarters=edges,
         stretch=stretch,
-        pedal_quarters=clock.quarters(playing.pedal_seconds - lag),
-        pedal=playing.pedal / PEDAL_FULL,
+        curves={
+            PEDAL: Curve(clock.quarters(playing.pedal_seconds - lag), playing.pedal / PEDAL_FULL)
+        },
     )

@@ -1,9 +1,11 @@
 """What a player adds to a score."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from espressivo.core.curves import PEDAL, Curve, Lane
 from espressivo.core.units import Bools, Floats, Ints
 
 _NOTE_FIELDS = ("velocity", "offset_seconds", "articulation")
@@ -22,13 +24,24 @@ class Expression:
     stretch_quarters: Floats = field(default_factory=lambda: np.zeros(1))
     stretch: Floats = field(default_factory=lambda: np.zeros(0))
 
-    # The pedal takes depth pedal[i] at pedal_quarters[i]: 0 is up, 1 down, and it holds from 0.5.
-    pedal_quarters: Floats = field(default_factory=lambda: np.zeros(0))
-    pedal: Floats = field(default_factory=lambda: np.zeros(0))
+    curves: Mapping[Lane, Curve] = field(default_factory=dict)
 
     @classmethod
     def none(cls, note_count: int) -> "Expression":
         return cls(np.zeros(note_count), np.zeros(note_count), np.zeros(note_count))
+
+    @property
+    def pedal(self) -> Curve:
+        return self.curves.get(PEDAL) or Curve()
+
+    @property
+    def is_finite(self) -> bool:
+        arrays = [getattr(self, name) for name in (*_NOTE_FIELDS, "stretch")]
+        arrays += [curve.values for curve in self.curves.values()]
+        return bool(np.isfinite(np.concatenate(arrays)).all())
+
+    def with_curve(self, lane: Lane, curve: Curve) -> "Expression":
+        return replace(self, curves={**self.curves, lane: curve})
 
     def select(self, notes: Bools | Ints) -> "Expression":
         """The chosen notes alone, on the same time line."""
@@ -40,3 +53,10 @@ class Expression:
         for name in _NOTE_FIELDS:
             getattr(blank, name)[notes] = getattr(self, name)
         return replace(self, **{name: getattr(blank, name) for name in _NOTE_FIELDS})
+
+    def shifted(self, by_quarters: float) -> "Expression":
+        """For the same notes, written that much later."""
+        curves = {
+            lane: Curve(c.quarters + by_quarters, c.values) for lane, c in self.curves.items()
+        }
+        return replace(self, stretch_quarters=self.stretch_quarters + by_quarters, curves=curves)

@@ -1,16 +1,18 @@
 """The notes as played."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from espressivo.core.clock import Clock, step_at
-from espressivo.core.codec import Playing, decode, played_clock
+from espressivo.core.clock import Clock
+from espressivo.core.codec import decode, played_clock
+from espressivo.core.curves import PEDAL, Controller
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.score import Score
 from espressivo.core.tidy import Spans, tidy
-from espressivo.core.units import EPSILON, PEDAL_DOWN, Floats, Ints
+from espressivo.core.units import EPSILON, Floats, Ints
 
 SHORTEST_QUARTERS = 1 / 32
 
@@ -34,10 +36,11 @@ class Performance:
     onset_quarters: Floats
     duration_quarters: Floats
     velocity: Ints
-    pedal_quarters: Floats
-    pedal: Ints  # CC64 values
+    pedal_quarters: Floats  # the pedal of `controllers` again, or empty
+    pedal: Ints
     clock: Clock  # when each written position is reached
     summary: str = ""  # what was chosen, in a few words
+    controllers: tuple[Controller, ...] = ()  # the pedal, and each part's swell
 
     def __len__(self) -> int:
         return len(self.score)
@@ -72,16 +75,38 @@ class Performance:
         onset, release, edges = rounded(score.onset_quarters, score.release_quarters, span)
         written = Spans(onset, release, *edges)
         seconds = self.onset_seconds, self.release_seconds, self.clock.seconds(span)
-        onset, release, edges, pedal = rounded(*map(clock.quarters, (*seconds, self.pedal_seconds)))
+        onset, release, edges = rounded(*map(clock.quarters, seconds))
         played = tidy(score, written, Spans(onset, release, *edges), step=1)
         lengths = played.release - played.onset
-        return Ticks(played.onset.astype(int), lengths.astype(int), pedal.astype(int))
+        pedal = self.ticks_at(self.pedal_quarters, per_quarter, tempo_map=tempo_map)
+        return Ticks(played.onset.astype(int), lengths.astype(int), pedal)
+
+    def ticks_at(self, quarters: Floats, per_quarter: int, *, tempo_map: bool = False) -> Ints:
+        """A controller's positions, on the time line that `ticks` gives the notes."""
+        clock = self.clock if tempo_map else self.score.clock
+        return np.rint(clock.quarters(self.score.clock.seconds(quarters)) * per_quarter).astype(int)
+
+    def written_at(self, quarters: Floats) -> Floats:
+        """A controller's positions, without the rubato."""
+        if self.clock is self.score.clock:
+            return quarters
+        return self.clock.quarters(self.score.clock.seconds(quarters))
 
 
-def realise(score: Score, expression: Expression, *, pedal_as_lengths: bool = False) -> Performance:
-    """Play a shaped Expression. Whatever it leaves alone comes back exactly as written."""
-    clock, playing = played_clock(score, expression), decode(score, expression)
-    release = _held_by_pedal(score, playing) if pedal_as_lengths else playing.release_seconds
+def realise(
+    score: Score,
+    expression: Expression,
+    controllers: Sequence[Controller] = (),
+    *,
+    held_until_seconds: Floats | None = None,
+) -> Performance:
+    """Play a finished Expression. Whatever it leaves alone comes back exactly as written.
+
+    `controllers` are at written positions. `held_until_seconds` replaces the notes' releases.
+    """
+    clock = played_clock(score, expression)
+    playing = decode(score, expression)
+    release = playing.release_seconds if held_until_seconds is None else held_until_seconds
 
     def on_daw_clock(written: Floats, seconds: Floats) -> Floats:
         quarters = score.clock.quarters(seconds)
@@ -99,24 +124,18 @@ def realise(score: Score, expression: Expression, *, pedal_as_lengths: bool = Fa
     played = tidy(score, rubato_only, spans(playing.onset_seconds, release), step=SHORTEST_QUARTERS)
     duration = played.release - played.onset
     kept = np.abs(duration - score.duration_quarters) < 1e-9
-    events = slice(0 if pedal_as_lengths else None)
+    moved = tuple(
+        replace(each, quarters=on_daw_clock(each.quarters, clock.seconds(each.quarters)))
+        for each in controllers
+    )
+    pedal = next((each for each in moved if each.lane == PEDAL), None)
     return Performance(
         score=score,
         onset_quarters=played.onset,
         duration_quarters=np.where(kept, score.duration_quarters, duration),
         velocity=np.rint(playing.velocity).astype(int),
-        pedal_quarters=on_daw_clock(expression.pedal_quarters, playing.pedal_seconds)[events],
-        pedal=np.rint(playing.pedal).astype(int)[events],
+        pedal_quarters=pedal.quarters if pedal else np.zeros(0),
+        pedal=pedal.values if pedal else np.zeros(0, int),
         clock=clock,
+        controllers=moved,
     )
-
-
-def _held_by_pedal(score: Score, playing: Playing) -> Floats:
-    """Releases, with each keyboard note that is let go under the pedal held until it lifts."""
-    release = playing.release_seconds
-    down = step_at(release, playing.pedal_seconds, playing.pedal) >= PEDAL_DOWN
-    lifts = playing.pedal_seconds[playing.pedal < PEDAL_DOWN]
-    if not len(lifts):
-        return release
-    lift = lifts[np.minimum(np.searchsorted(lifts, release, "right"), len(lifts) - 1)]
-    return np.where(down & (score.role == Role.KEYBOARD), np.maximum(lift, release), release)

@@ -1,7 +1,6 @@
 """The written notes."""
 
 from dataclasses import KW_ONLY, dataclass, field, replace
-from enum import IntEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,19 +10,9 @@ from numpy.typing import ArrayLike
 from espressivo.core import limits, units
 from espressivo.core.clock import Clock
 from espressivo.core.meter import Bars, find_bars
+from espressivo.core.parts import PITCHED, Role
 from espressivo.core.units import Bools, Floats, Ints
 from espressivo.errors import EspressivoError, LimitError
-
-
-class Role(IntEnum):
-    """What a note takes from the performance."""
-
-    KEYBOARD = 0  # everything
-    SUSTAINED = 1  # no pedal, and notes that touch stay joined: strings, pads, winds, synths
-    FOLLOWER = 2  # the shared rubato alone: effects, and parts that were not chosen
-    BASS = 3  # as sustained, and it stays with the drums
-    DRUMS = 4  # accents and timing, from the drum model
-    SWITCH = 5  # a key switch: as a follower, and the part's other notes stay on their side of it
 
 
 @dataclass(frozen=True)
@@ -32,10 +21,12 @@ class Track:
 
     name: str = ""
     program: int | None = None  # General MIDI's, from zero
-    part: str = (
-        "auto"  # as the setting, where it is known for this track. It wins over the setting.
-    )
+    part: str = "auto"  # as the setting, and it wins over the setting
     pad_names: tuple[tuple[int, str], ...] = ()  # (pitch, name) of a drum rack's pads
+    instrument: str = ""  # the name of a plug-in or a preset
+    amount: float = 1.0  # multiplies the setting
+    controllers: frozenset[int] = frozenset()  # those that it moves itself
+    bends: tuple[float, ...] = ()  # the quarters at which its pitch bend changes, rising
 
 
 _NOTE_FIELDS: dict[str, tuple[type, float, float]] = {
@@ -108,8 +99,8 @@ class Score:
 
     @cached_property
     def pitched(self) -> Bools:
-        """The notes that a pianist's model reads."""
-        return (self.role <= Role.SUSTAINED) | (self.role == Role.BASS)
+        """The notes that are played, drums apart."""
+        return PITCHED[self.role]
 
     @cached_property
     def part(self) -> Ints:

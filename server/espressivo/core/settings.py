@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
 from typing import Any
 
+from espressivo.core.parts import PART_WORDS
 from espressivo.errors import SettingError
 
 Weights = tuple[tuple[str, float], ...]
@@ -113,7 +114,7 @@ class Settings:
     )
     part: str = _choice(
         "What the notes are played as; auto goes by name, program and the notes themselves.",
-        *(AUTO, "keyboard", "sustained", "bass", "drums"),
+        *(AUTO, *PART_WORDS),
     )
     tempo_map: str = _choice(
         "Files only. Rubato goes into tempo events (on) or into note positions (off).", "on", "off"
@@ -131,6 +132,10 @@ class Settings:
     roll: float = _control("Strikes chords together (-) or spreads them (+).")
     weight: Weights = field(
         default=(), metadata={"help": "Weights what a musical feature adds. Repeatable."}
+    )
+
+    swell: str = _choice(
+        "The controller on which strings and winds swell, or none.", "cc11", "cc1", "cc2", "off"
     )
 
     def __post_init__(self) -> None:
@@ -153,7 +158,7 @@ class Settings:
         return replace(self, **values)
 
     def on_daw_clock(self) -> "Settings":
-        """For notes that must stay with a DAW's other tracks, `auto` means the groove."""
+        """For a caller of `perform` whose notes must stay with a DAW's other tracks."""
         return replace(self, lock="groove") if self.lock == AUTO else self
 
 

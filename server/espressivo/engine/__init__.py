@@ -4,14 +4,16 @@
 """
 
 from espressivo.engine.performing import express, finish, perform, play
-from espressivo.engine.plan import Plan, cast, check, make_plan, sliders_of
+from espressivo.engine.plan import Host, Plan, cast, check, lock_on, make_plan, sliders_of
 
 __all__ = [
+    "Host",
     "Plan",
     "cast",
     "check",
     "express",
     "finish",
+    "lock_on",
     "make_plan",
     "perform",
     "play",

@@ -9,7 +9,8 @@ import numpy as np
 
 from espressivo.core.arrays import groups, nearby_mean
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.seeds import noise, wander
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats

@@ -6,8 +6,10 @@ import numpy as np
 
 from espressivo.core.arrays import group_mean, group_range, groups
 from espressivo.core.codec import played_clock
+from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, Floats, Ints
 
 ROLL_SECONDS = 0.07  # from one note of a roll or a strum to the next, at most
@@ -102,8 +104,10 @@ def _pedal_with_chords(score: Score, expression: Expression) -> Expression:
     if not len(expression.pedal) or not keyboard.any():
         return expression
     quarters, chord = np.unique(score.onset_quarters[keyboard], return_inverse=True)
-    lag, at = group_mean(chord, expression.offset_seconds[keyboard]), expression.pedal_quarters
+    lag, at = group_mean(chord, expression.offset_seconds[keyboard]), expression.pedal.quarters
     start, end = score.span_quarters
     moved = score.clock.quarters(score.clock.seconds(at) + np.interp(at, quarters, lag))
     moved = np.where(at >= end - EPSILON, at, moved.clip(np.minimum(at, start), end))
-    return replace(expression, pedal_quarters=np.maximum.accumulate(moved))
+    return expression.with_curve(
+        PEDAL, Curve(np.maximum.accumulate(moved), expression.pedal.values)
+    )

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from espressivo.core import limits
-from espressivo.core.clock import step_at
+from espressivo.core.curves import Curve
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 
@@ -29,15 +29,13 @@ def express_loop(score: Score, express: Callable[[Score], Expression]) -> Expres
         return express(score)
     whole, (start, end) = express(repeated), score.span_quarters
     middle = whole.select(np.arange(len(score)))
-    edges = _inside(whole.stretch_quarters, start, end)
-    pedal_quarters = _inside(whole.pedal_quarters, start, end)
+    rubato = Curve(whole.stretch_quarters, np.append(whole.stretch, 0)).between(start, end)
     return replace(
         middle,
         velocity=middle.velocity - middle.velocity.mean() + whole.velocity.mean(),
-        stretch_quarters=edges,
-        stretch=step_at(edges[:-1], whole.stretch_quarters, np.append(whole.stretch, 0)),
-        pedal_quarters=pedal_quarters,
-        pedal=np.append(step_at(pedal_quarters[:-1], whole.pedal_quarters, whole.pedal), 0),
+        stretch_quarters=rubato.quarters,
+        stretch=rubato.values[:-1],
+        curves={lane: curve.between(start, end) for lane, curve in whole.curves.items()},
     )
 
 
@@ -57,7 +55,3 @@ def _between_repeats(score: Score) -> Score | None:
     if near.sum() > limits.MAX_NOTES or reach[near].max() > limits.MAX_QUARTERS:
         return None
     return score.select(notes[near], onset_quarters=onset[near], loop=False)
-
-
-def _inside(quarters: np.ndarray, start: float, end: float) -> np.ndarray:
-    return np.concatenate([[start], quarters[(quarters > start) & (quarters < end)], [end]])

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from espressivo.core.arrays import group_range, groups
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import PITCHED, Role
+from espressivo.core.score import Score
 from espressivo.core.settings import AUTO
 from espressivo.core.units import DRUM_CHANNEL, EPSILON, Ints
 from espressivo.engine.joins import TOUCH_QUARTERS
@@ -25,22 +27,27 @@ BASS_MEDIAN, BASS_TOP = 50, 62  # the highest pitches that a bass line has, typi
 MOST_OVERLAP_QUARTERS = 0.25
 
 
-def find_roles(score: Score, part: str, known: Mapping[PartKey, Role]) -> dict[PartKey, Role]:
-    """`part` is the setting. Parts in `known` keep their roles."""
-    parts = groups(score.part, score.role != Role.FOLLOWER)
-    roles = {}
+class Part(NamedTuple):
+    role: Role
+    guessed: bool = False  # from its notes alone
+
+
+def find_parts(score: Score, part: str, known: Mapping[PartKey, Part]) -> dict[PartKey, Part]:
+    """`part` is the setting. Parts in `known` stay as they are."""
+    parts = groups(score.part, score.role != Role.WRITTEN)
+    found = {}
     for notes in parts.values():
         key = int(score.track[notes[0]]), int(score.channel[notes[0]])
-        roles[key] = known[key] if key in known else _role(score, notes, part, len(parts) == 1)
-    return roles
+        found[key] = known.get(key) or Part(_role(score, notes, part, len(parts) == 1))
+    return found
 
 
-def with_roles(score: Score, roles: Mapping[PartKey, Role]) -> Score:
+def with_roles(score: Score, parts: Mapping[PartKey, Part]) -> Score:
     """The score with each note's role: that of its part, unless it is a key switch."""
     role = score.role.copy()
-    for notes in groups(score.part, score.role != Role.FOLLOWER).values():
-        role[notes] = own = roles[int(score.track[notes[0]]), int(score.channel[notes[0]])]
-        if own not in (Role.DRUMS, Role.FOLLOWER):
+    for notes in groups(score.part, score.role != Role.WRITTEN).values():
+        role[notes] = own = parts[int(score.track[notes[0]]), int(score.channel[notes[0]])].role
+        if PITCHED[own]:
             role[notes[find_switches(score, notes, keyboard=own == Role.KEYBOARD)]] = Role.SWITCH
     return score if np.array_equal(role, score.role) else replace(score, role=role)
 
@@ -71,7 +78,7 @@ def _role_of_program(program: int, named: Role | None) -> Role:
     if program in PIANOS:
         return Role.KEYBOARD
     if program in EFFECTS:
-        return Role.FOLLOWER
+        return Role.WRITTEN
     return Role.BASS if program in BASSES or named == Role.BASS else Role.SUSTAINED
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from espressivo.core.arrays import group_mean, group_range, nearby_mean
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, Floats
 from espressivo.engine.groove import MOST_SECONDS
 

@@ -9,15 +9,16 @@ from espressivo.core.score import Score
 from espressivo.core.settings import CONTROLS, Settings
 from espressivo.engine.choice import SOLO
 from espressivo.engine.loops import express_loop
+from espressivo.engine.plan import Player
 from espressivo.engine.restraint import with_fingers_alone
 from espressivo.models import catalog
 from espressivo.models.base import Model
 from espressivo.models.cache import cached
 
 
-def pianist(name: str, score: Score, settings: Settings, like: Score | None) -> Expression:
+def pianist(player: Player, score: Score, settings: Settings, like: Score | None) -> Expression:
     """A model's reading of pitched notes, with the interpretation that the settings ask for."""
-    model = catalog.load(name)
+    model = player.load()
     reading = _interpreted(model, score, _read(model, score, settings), settings, like)
     unpedalled = settings.pedal == "off" and model.leans_on_pedal
     return with_fingers_alone(score, reading) if unpedalled else reading
@@ -27,15 +28,15 @@ def with_timing(score: Score, reading: Expression, settings: Settings) -> Expres
     """A reading that has no rubato borrows the solo model's."""
     if len(reading.stretch) and np.ptp(reading.stretch) > 1e-9:
         return reading
-    solo = pianist(SOLO, score, replace(settings, weight=()), None)
+    solo = pianist(Player(SOLO), score, replace(settings, weight=()), None)
     return replace(reading, stretch_quarters=solo.stretch_quarters, stretch=solo.stretch)
 
 
-def drummer(name: str | None, score: Score, settings: Settings) -> Expression:
+def drummer(player: Player | None, score: Score, settings: Settings) -> Expression:
     """With no drum model, the drums are left as written."""
-    if name is None:
+    if player is None:
         return Expression.none(len(score))
-    return _read(catalog.load(name), score, settings)
+    return _read(player.load(), score, settings)
 
 
 def _read(model: Model, score: Score, settings: Settings) -> Expression:
@@ -53,7 +54,7 @@ def _interpreted(
     controls = tuple(getattr(settings, name) for name in CONTROLS)
     if not seed and not any(controls) and like is None:
         return reading
-    own = model.interpretations or catalog.load(SOLO).interpretations
+    own = model.interpretations or catalog.bundled(SOLO).interpretations
     assert own
     return cached(
         (model, model.depends_on(settings), seed, settings.variation, controls),

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from espressivo.core.arrays import group_mean
-from espressivo.core.clock import step_at
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, Ints
 
 HALVING_SPREAD = 16  # of written velocities from note to note, at which the model adds half
@@ -46,8 +46,8 @@ def instruments(score: Score) -> Ints:
 def with_fingers_alone(score: Score, expression: Expression) -> Expression:
     """A pianist lets keys go early under the pedal. With no pedal, the fingers must stay down."""
     let_go = score.onset_quarters + score.duration_quarters * 2**expression.articulation
-    lifts = np.append(expression.pedal_quarters[expression.pedal < 0.5], np.inf)
-    down = step_at(let_go, expression.pedal_quarters, expression.pedal) >= 0.5
+    lifts = np.append(expression.pedal.quarters[expression.pedal.values < 0.5], np.inf)
+    down = expression.pedal.at(let_go) >= 0.5
     rings = lifts[np.searchsorted(lifts, let_go)] - score.onset_quarters
     held = np.log2((rings / np.maximum(score.duration_quarters, EPSILON)).clip(EPSILON, 1))
     articulation = expression.articulation

@@ -1,14 +1,16 @@
 """Shapes an Expression by the user's settings. No network runs here, so it is instant."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from espressivo.core.clock import step_at
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import KIT
+from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, MAX_VELOCITY, MIN_VELOCITY, Floats, Ints
 
-HALF_PEDAL_STEPS = 4
 FULL_RANGE_VELOCITY = 60  # softer notes change in proportion to their velocity
 AUDIBLE_VELOCITY, AUDIBLE_SHARE = 12, 0.6  # no note falls below both this and that share of itself
 LOUD_VELOCITY, MOST_HEADROOM = 90, 14  # louder notes make room for their accents
@@ -16,31 +18,30 @@ LOUD_VELOCITY, MOST_HEADROOM = 90, 14  # louder notes make room for their accent
 
 def shape(score: Score, expression: Expression, settings: Settings) -> Expression:
     amount = settings.amount
-    dynamics = amount * settings.dynamics
-    if settings.mode == "flat":
-        dynamics = min(dynamics, 1)  # nothing is flatter than flat
     edges, stretch = _lock(
         score,
         expression.stretch_quarters,
         expression.stretch * amount * settings.rubato,
         "clip" if score.loop and settings.lock == "free" else settings.lock,
     )
-    pedal_quarters, pedal = _pedal(score, expression, settings)
-    return Expression(
-        velocity=_velocities(score, expression.velocity * dynamics, settings.mode == "express"),
+    return replace(
+        expression,
+        velocity=velocity_changes(score, expression, settings),
         offset_seconds=expression.offset_seconds * amount * settings.timing,
         articulation=expression.articulation * amount * settings.articulation,
         stretch_quarters=edges,
         stretch=stretch,
-        pedal_quarters=pedal_quarters,
-        pedal=pedal,
     )
 
 
-def _velocities(score: Score, change: Floats, played: bool) -> Floats:
-    """The changes, fitted between the softest velocity and the loudest."""
+def velocity_changes(score: Score, expression: Expression, settings: Settings) -> Floats:
+    """The changes, scaled, and fitted between the softest velocity and the loudest."""
+    dynamics, played = settings.amount * settings.dynamics, settings.mode == "express"
+    if settings.mode == "flat":
+        dynamics = min(dynamics, 1)  # nothing is flatter than flat
+    change = expression.velocity * dynamics
     fitted = np.zeros(len(score))
-    for notes in (score.pitched, score.role == Role.DRUMS):
+    for notes in (score.pitched, KIT[score.role]):
         written, own = score.velocity[notes], change[notes]
         floor = np.full(len(written), float(MIN_VELOCITY))
         if played:
@@ -82,20 +83,3 @@ def _lock(score: Score, edges: Floats, stretch: Floats, lock: str) -> tuple[Floa
     written = np.maximum(np.diff(score.clock.seconds(finer)), 1e-15)
     taken = np.bincount(section, written * 2**stretch) / np.bincount(section, written)
     return finer, stretch - np.log2(taken)[section]
-
-
-def _pedal(score: Score, expression: Expression, settings: Settings) -> tuple[Floats, Floats]:
-    """Pedal cannot be scaled, so below an amount of 0.5 the lighter presses drop out."""
-    depth = expression.pedal * min(1, 2 * settings.amount)
-    if settings.pedal == "off" or not (score.role == Role.KEYBOARD).any():
-        depth = np.zeros_like(depth)
-    down = depth >= 0.5
-    if settings.pedal == "half":
-        steps = np.round(depth * HALF_PEDAL_STEPS)
-        depth = (
-            np.where(down, steps, np.minimum(steps, HALF_PEDAL_STEPS / 2 - 1)) / HALF_PEDAL_STEPS
-        )
-    else:
-        depth = down.astype(float)
-    changes = np.diff(depth, prepend=0) != 0
-    return expression.pedal_quarters[changes], depth[changes]

@@ -7,7 +7,8 @@ import numpy as np
 from espressivo.core.arrays import groups
 from espressivo.core.codec import played_clock
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, HIGHEST_KEY, LOWEST_KEY, Bools, Ints
 
 # Libraries put switches in the octaves outside an instrument's range.

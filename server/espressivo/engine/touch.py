@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from espressivo.core.arrays import group_mean, group_range, nearby_mean
-from espressivo.core.clock import step_at
+from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, Bools, Floats
 from espressivo.engine.loops import is_brief
 from espressivo.features.texture import Texture
@@ -93,7 +94,7 @@ def _is_tune(t: Texture) -> bool:
 def _without_pedal(reading: Expression, quarters: Floats, dry: Bools) -> Expression:
     if not dry.any() or not len(reading.pedal):
         return reading
-    edges = np.union1d(reading.pedal_quarters, quarters[np.diff(dry, prepend=False)])
-    depth = step_at(edges, reading.pedal_quarters, reading.pedal)
+    edges = np.union1d(reading.pedal.quarters, quarters[np.diff(dry, prepend=False)])
+    depth = reading.pedal.at(edges)
     lifted = np.append(dry[0], dry)[np.searchsorted(quarters, edges, "right")]
-    return replace(reading, pedal_quarters=edges, pedal=np.where(lifted, 0, depth))
+    return reading.with_curve(PEDAL, Curve(edges, np.where(lifted, 0, depth)))

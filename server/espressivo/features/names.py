@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from espressivo.core.score import Role
+from espressivo.core.parts import Role
 
 
 class _Rule(NamedTuple):

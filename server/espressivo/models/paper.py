@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from espressivo.core.codec import played_clock
+from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.seeds import random_numbers
@@ -78,8 +79,7 @@ def run_chain(score: Score, run: Run, rng: np.random.Generator | None) -> Expres
         velocity=BIN_WIDTH * (bins - bins.mean()),
         stretch_quarters=edges,
         stretch=at_mean_tempo(score, edges, stretch),
-        pedal_quarters=edges,
-        pedal=np.append(pedal, 0),
+        curves={PEDAL: Curve(edges, np.append(pedal, 0))},
     )
 
     clock = played_clock(notes, expression)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from espressivo.core.clock import step_at
+from espressivo.core.curves import Curve
 from espressivo.core.units import EPSILON, Bools, Floats
 from espressivo.features.inputs import pedal_slot_edges
 from espressivo.features.texture import EARLY_QUARTERS, PITCHES, Texture
@@ -19,11 +20,11 @@ SURE = 0.75  # at a drawn change of chord, the wish dips well below this
 
 def add_pedal(
     texture: Texture, depth: Floats, changes: Bools, articulation: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The pedal's positions in quarters, its depths, and the articulation fitted around it."""
+) -> tuple[Curve, Floats]:
+    """The pedal, and the articulation fitted around it."""
     plan = _plan_pedal(texture, depth, changes)
     held = _hold_bass(texture, articulation, changes, plan)
-    return *plan, _clear_at_changes(texture, held, changes)
+    return Curve(*plan), _clear_at_changes(texture, held, changes)
 
 
 def pedal_depth(texture: Texture, logits: Floats, bias: float) -> Floats:

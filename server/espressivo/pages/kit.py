@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import DRUM_CHANNEL, Bools, Ints
 from espressivo.doors.midi.events import CHANNELS
 from espressivo.features.kit import DRUM_OF_KEY, Drum, general_midi_keys
@@ -22,7 +23,7 @@ NAMES = {
 
 def is_drum(role: Ints, channel: Ints) -> Bools:
     """A kit that was not chosen to be performed is still a kit."""
-    return (role == Role.DRUMS) | (role == Role.FOLLOWER) & (channel % CHANNELS == DRUM_CHANNEL)
+    return (role == Role.DRUMS) | (role == Role.WRITTEN) & (channel % CHANNELS == DRUM_CHANNEL)
 
 
 def drum_rows(score: Score) -> tuple[Ints, list[str]]:

@@ -1,17 +1,17 @@
 import pytest
 
-from espressivo.doors.midi import pickup
-from espressivo.engine import play
+from espressivo.engine import performing
+from espressivo.engine.prediction import predict
 
 
 @pytest.fixture
 def performed(monkeypatch):
-    """The score and the reference of each call that a file makes to `play`."""
+    """The score and the reference that the models are given, in each call that a file makes."""
     calls = []
 
-    def recording(score, settings, plan, *, like):
+    def recording(score, settings, plan, like):
         calls.append((score, like))
-        return play(score, settings, plan, like=like)
+        return predict(score, settings, plan, like)
 
-    monkeypatch.setattr(pickup, "play", recording)
+    monkeypatch.setattr(performing, "predict", recording)
     return calls

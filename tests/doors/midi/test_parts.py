@@ -3,7 +3,7 @@
 import pytest
 
 from espressivo import EspressivoError
-from espressivo.core.score import Role
+from espressivo.core.parts import Role
 from espressivo.doors.midi import Selection, parse_song
 from espressivo.engine import cast
 from tests.doors.midi.building import (
@@ -88,7 +88,7 @@ INSTRUMENTS = {
     "electric piano": ([program(0, 4)], Role.KEYBOARD),
     "harpsichord": ([program(0, 6)], Role.SUSTAINED),
     "strings": ([program(0, 48)], Role.SUSTAINED),
-    "woodblock": ([program(0, 115)], Role.FOLLOWER),
+    "woodblock": ([program(0, 115)], Role.WRITTEN),
     "GS drum part": ([sysex(0, "41 10 42 12 40 11 15 02 18 f7")], Role.DRUMS),
     "another GS drum part": ([sysex(0, "41 10 42 12 40 1a 15 02 0f f7")], Role.KEYBOARD),
     "XG drum part": ([sysex(0, "43 10 4c 08 00 07 01 f7")], Role.DRUMS),

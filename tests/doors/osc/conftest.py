@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from espressivo import perform
 from espressivo.doors.osc import workers
+from espressivo.engine import play
 from tests.doors.osc.harness import Harness
 from tests.doors.osc.messages import Peer
 from tests.doors.osc.process import served
@@ -36,12 +36,12 @@ def engine(monkeypatch):
     engine = SimpleNamespace(calls=[], gate=threading.Event(), held_over=0)
     engine.gate.set()
 
-    def watched(score, settings, *, like=None):
-        engine.calls.append(SimpleNamespace(score=score, settings=settings, like=like))
+    def watched(score, settings, plan, *, like=None):
+        engine.calls.append(SimpleNamespace(score=score, settings=settings, plan=plan, like=like))
         if len(score) > engine.held_over:
             engine.gate.wait()
-        return perform(score, settings)
+        return play(score, settings, plan)
 
-    monkeypatch.setattr(workers, "perform", watched)
+    monkeypatch.setattr(workers, "play", watched)
     yield engine
     engine.gate.set()

@@ -59,7 +59,8 @@ def test_the_reply_is_the_take_that_python_gives_in_the_requests_order(harness):
 def test_the_defaults_are_a_clips(harness, engine):
     _, pedal = result(harness.ask(*request(1, PORT, tune(20))))
     (call,) = engine.calls
-    assert call.settings == Settings(pedal="lengths", lock="groove", model="auto", part="auto")
+    assert call.settings == Settings(pedal="lengths", lock="auto", model="auto", part="auto")
+    assert call.plan.lock == "groove"
     assert (call.score.tempo, call.score.meter, call.score.loop) == (120, (4, 4), False)
     assert call.score.span_quarters == (0, 8)
     assert (call.like, pedal) == (None, [])
@@ -73,8 +74,9 @@ def test_keys_reach_the_score_and_the_settings(harness, engine):
     (call,) = engine.calls
     assert (call.score.tempo, call.score.meter, call.score.loop) == (97.1, (6, 8), True)
     assert call.score.span_quarters == (-1, 5)
+    assert call.plan.lock == "clip"
     assert call.settings == Settings(
-        mode="humanize", lock="clip", pedal="lengths", seed=-5, rubato=0.7, weight={"a": 1, "b": -2}
+        mode="humanize", lock="free", pedal="lengths", seed=-5, rubato=0.7, weight={"a": 1, "b": -2}
     )
 
 
@@ -195,7 +197,7 @@ def test_what_has_no_sender_to_answer_gets_one_line_of_log(harness, caplog, data
 
 
 def test_a_fault_of_the_servers_own_is_reported(harness, monkeypatch):
-    monkeypatch.setattr(workers, "perform", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(workers, "play", lambda *_, **__: 1 / 0)
     ((*head, text),) = harness.ask(*with_keys())
     assert head == ["error", 1, "internal"]
     assert "ZeroDivisionError" in text

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
 from espressivo.models import cache, catalog
 from espressivo.models.base import Model
@@ -18,8 +21,7 @@ class Wild(Model):
             articulation=random.normal(0, 2, len(score)),
             stretch_quarters=edges,
             stretch=random.normal(0, 0.7, len(edges) - 1),
-            pedal_quarters=edges,
-            pedal=np.append(random.uniform(0.2, 1, len(edges) - 1), 0),
+            curves={PEDAL: Curve(edges, np.append(random.uniform(0.2, 1, len(edges) - 1), 0))},
         )
 
 
@@ -32,11 +34,9 @@ class Plain(Model):
     def express(self, score, settings):
         self.read.append(score)
         none = Expression.none(len(score))
-        return Expression(
-            score.pitch - score.pitch.mean(), none.offset_seconds, none.articulation,
-            pedal_quarters=np.array([score.onset_quarters.min(), score.span_quarters[1]]),
-            pedal=np.array([1.0, 0.0]),
-        )  # fmt: skip
+        span = np.array([score.onset_quarters.min(), score.span_quarters[1]])
+        pedal = Curve(span, np.array([1.0, 0.0]))
+        return replace(none, velocity=score.pitch - score.pitch.mean(), curves={PEDAL: pedal})
 
 
 class Broken(Model):

@@ -9,6 +9,7 @@ from mido import Message
 from espressivo import Score
 from espressivo.doors.port import planning
 from espressivo.doors.port.simulation import daw_pass
+from espressivo.engine.plan import Player
 from espressivo.examples import LOOPS
 from espressivo.examples.beats import BEATS
 from tests.doors.port.playing import (
@@ -87,9 +88,12 @@ def wavering(monkeypatch):
     """An engine that chooses another model each time that it is asked. It notes each score."""
     make_plan, asked = planning.make_plan, []
 
-    def waver(score, settings):
+    def waver(score, settings, host):
         asked.append(score)
-        return replace(make_plan(score, settings), model=("wild", "plain")[len(asked) % 2])
+        return replace(
+            make_plan(score, settings, host),
+            piano=Player(("wild", "plain")[len(asked) % 2], chosen=False),
+        )
 
     monkeypatch.setattr(planning, "make_plan", waver)
     return asked

@@ -25,7 +25,8 @@ def express(model, weight=(), score=SCORE):
 
 def changed(a, b):
     """The names of the curves that differ."""
-    return [name for name, x in vars(a).items() if not np.allclose(x, getattr(b, name), 0, 1e-9)]
+    a, b = (vars(e) | {"curves": np.append(e.pedal.quarters, e.pedal.values)} for e in (a, b))
+    return [name for name in a if not np.allclose(a[name], b[name], 0, 1e-9)]
 
 
 def same(a, b):

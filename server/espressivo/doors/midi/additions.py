@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from espressivo.core.clock import Clock, step_at
+from espressivo.core.parts import Role
 from espressivo.core.performance import Performance
-from espressivo.core.score import Role
 from espressivo.core.units import EPSILON, PEDAL_CONTROLLER, Ints
 from espressivo.doors.midi.arrangement import Arrangement
 from espressivo.doors.midi.events import CONTROLLER, Events, channel_messages

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import Bools
 from espressivo.doors.midi.piece import Piece

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from espressivo.core.arrays import groups
-from espressivo.core.score import Role, Score, Track
+from espressivo.core.parts import Role
+from espressivo.core.score import Score, Track
 from espressivo.core.settings import AUTO
 from espressivo.core.units import DRUM_CHANNEL, PEDAL_CONTROLLER, Bools, Ints
 from espressivo.doors.midi.events import CHANNELS, Events
@@ -42,7 +43,7 @@ class Piece:
         role = np.where(kit, Role.DRUMS, Role.KEYBOARD)
         for part in parts:
             if not selection.takes(part):
-                role[part.notes] = Role.FOLLOWER
+                role[part.notes] = Role.WRITTEN
         track, tracks = _tracks(parts, programs(events, notes.on), kit, selection)
         score = replace(score, channel=channel, track=track, tracks=tracks, role=role)
         score = _with_tempo_and_meter(score, events, per_quarter)

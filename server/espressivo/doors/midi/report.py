@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import DEFAULT_TEMPO
 from espressivo.doors.midi.arrangement import Arrangement
 from espressivo.doors.midi.events import CHANNELS
 from espressivo.doors.midi.parts import Part
-from espressivo.doors.midi.pickup import pickup_quarters
 from espressivo.doors.midi.song import Song
 from espressivo.doors.midi.timeline import SMPTE
+from espressivo.engine.pickup import pickup_quarters
 
 
 def counted(count: int, noun: str) -> str:
@@ -24,7 +25,7 @@ def notices(song: Song, arranged: Sequence[Arrangement], *, tempo: float | None)
     found = []
     if not song.note_count:
         found.append("no notes, so there is nothing to perform")
-    elif not any(_performed(each, Role(r)) for each in arranged for r in set(each.score.role)):
+    elif not any(each.plan.plays(Role(r)) for each in arranged for r in set(each.score.role)):
         found.append(f"there is nothing that {arranged[0].plan.summary.split(',')[0]} performs")
     elif tempo is None and not song.states_tempo:
         found.append(f"no tempo is stated, so {DEFAULT_TEMPO:g} BPM is assumed; --tempo sets it")
@@ -82,21 +83,13 @@ def _pedal(arranged: Arrangement, settings: Settings) -> str:
     return pedal + (" in place of the file's own" if arranged.has_own_pedal else "")
 
 
-def _performed(arranged: Arrangement, role: Role) -> bool:
-    plan = arranged.plan
-    if role == Role.DRUMS:
-        return plan.mode == "humanize" or (plan.mode == "express" and bool(plan.drum_model))
-    pitched = role not in (Role.FOLLOWER, Role.SWITCH)
-    return pitched and (plan.mode != "express" or plan.model != plan.drum_model)
-
-
 def _fate(arranged: Arrangement, part: Part, settings: Settings) -> str:
     done = {"express": "performed", "humanize": "humanized", "flat": "flattened"}[settings.mode]
     done = done if settings.amount else "left as written"
 
     def fate(role: Role) -> str:
-        name = "effects" if role == Role.FOLLOWER else role.name.lower()
-        if not _performed(arranged, role):
+        name = "effects" if role == Role.WRITTEN else role.name.lower()
+        if not arranged.plan.plays(role):
             return f"{name}; {_following(arranged, settings)}"
         if role == Role.DRUMS:
             return f"{name}; {done}"

@@ -13,9 +13,9 @@ from espressivo.doors.midi.additions import has_rubato, pedal_events, with_tempo
 from espressivo.doors.midi.arrangement import Arrangement
 from espressivo.doors.midi.events import NOTE_ON, Events, channel_messages
 from espressivo.doors.midi.own_pedal import keep_to_pedal
-from espressivo.doors.midi.pickup import play_with_pickup
 from espressivo.doors.midi.retime import retime
 from espressivo.doors.midi.song import Song, naming
+from espressivo.engine import play
 
 COARSEST_PER_QUARTER = 480  # a tick is about a millisecond at 120 BPM
 
@@ -36,11 +36,11 @@ def perform_song(
     with naming(song.name):
         for piece in song.pieces:
             arranged = Arrangement.of(piece, settings, replace_pedal=replace_pedal)
-            performances[piece] = play_with_pickup(
+            performances[piece] = play(
                 piece.score,
                 settings if arranged.gets_our_pedal else replace(settings, pedal="off"),
                 arranged.plan,
-                like if piece is main else None,
+                like=like if piece is main else None,
             )
             played.append(_play(arranged, performances[piece], finer, settings))
         return Take(performances[main], _write(song, Events.join(played), finer))

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from espressivo.core.parts import Role
 from espressivo.core.performance import Performance
-from espressivo.core.score import Role, Score, Track
+from espressivo.core.score import Score, Track
 from espressivo.core.settings import AUTO, CLIP_DEFAULTS, Settings
 from espressivo.core.units import DEFAULT_TEMPO, TICKS_PER_QUARTER, Floats, Ints
 from espressivo.doors.osc import limits
@@ -180,13 +181,13 @@ def _sendable(text: str) -> str:
 
 
 def _settings(pairs: list[tuple[str, Argument]]) -> Settings:
-    settings = Settings().updated([*CLIP_DEFAULTS.items(), *pairs]).on_daw_clock()
+    settings = Settings().updated([*CLIP_DEFAULTS.items(), *pairs])
     if settings.model != AUTO and settings.model not in (names := catalog.names()):
         raise SettingError(
             f"there is no model {settings.model!r:.60}. Over OSC, a model is one of these names: "
             + ", ".join([*names, AUTO])
         )
-    return replace(settings, lock="clip") if settings.lock == "free" else settings
+    return settings
 
 
 def _clip(keys: dict[str, Argument], pads: list[Argument]) -> Score:

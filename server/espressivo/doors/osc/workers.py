@@ -15,7 +15,7 @@ from espressivo.doors.osc.protocol import (
     write_error,
     write_result,
 )
-from espressivo.engine import perform
+from espressivo.engine import Host, make_plan, perform, play
 from espressivo.engine.choice import AUTO_MODELS, DRUMS
 from espressivo.errors import EspressivoError
 from espressivo.examples import EXAMPLES
@@ -95,7 +95,8 @@ def _warm() -> None:
 def _play(request: Request, id: int) -> tuple[list[bytes], str]:
     """The reply, and a line that says what was done."""
     started = time.perf_counter()
-    take = perform(request.score(), request.begin.settings, like=request.like())
+    score, settings = request.score(), request.begin.settings
+    take = play(score, settings, make_plan(score, settings, Host.CLIP), like=request.like())
     reply = write_result(id, take, with_summary=request.begin.wants_summary)
     milliseconds = 1000 * (time.perf_counter() - started)
     return reply, f"{len(request.notes)} notes, {take.summary}, {milliseconds:.0f} ms"

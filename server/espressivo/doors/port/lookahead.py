@@ -7,7 +7,8 @@ import numpy as np
 
 from espressivo.core.expression import Expression
 from espressivo.core.meter import find_bars
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.doors.port.instruments import Tracks
 from espressivo.doors.port.notes import NoteCopy

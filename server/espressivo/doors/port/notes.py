@@ -7,6 +7,7 @@ from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats
 from espressivo.doors.port.messages import Key, key_of
 from espressivo.doors.port.send_queue import Event, SendQueue
+from espressivo.engine import Host, lock_on
 
 LIVE_WAIT_SECONDS = 0.008  # the longest that a note waits for the model when there is no delay
 FULL_RUBATO_SECONDS, FULL_GROOVE_SECONDS = 0.5, 0.1  # a shorter delay leaves room for less
@@ -26,13 +27,11 @@ class Delay:
         return arrived + self.seconds + min(max(shift_seconds, -self.seconds), self.seconds)
 
     def fitted(self, settings: Settings) -> Settings:
-        """The settings that a stream can honour. It has no end at which to meet the DAW again."""
-        lock = settings.on_daw_clock().lock
+        """The settings that a stream can honour."""
+        lock = lock_on(Host.STREAM, settings)
         full = FULL_GROOVE_SECONDS if lock == "groove" else FULL_RUBATO_SECONDS
         rubato = settings.rubato * min(self.seconds / full, 1)
-        return settings.updated(
-            {"rubato": rubato, "lock": "bar" if lock in ("free", "clip") else lock}
-        )
+        return settings.updated({"rubato": rubato, "lock": lock})
 
 
 class Change(NamedTuple):

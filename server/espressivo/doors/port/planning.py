@@ -7,7 +7,8 @@ from dataclasses import replace
 from espressivo.core.score import Score
 from espressivo.core.settings import AUTO, Settings
 from espressivo.doors.port.notes import NoteCopy
-from espressivo.engine import Plan, make_plan
+from espressivo.engine import Host, Plan, make_plan
+from espressivo.engine.plan import Player
 
 MOST_NOTES = 512  # of each part; its opening says what it is
 FIRST_GUESS_BARS = 4
@@ -23,7 +24,7 @@ class Plans:
     def of(self, settings: Settings) -> Plan:
         key = settings.mode, settings.model, settings.lock, settings.part
         if key not in self._plans:
-            self._plans[key] = make_plan(self.score, settings)
+            self._plans[key] = make_plan(self.score, settings, Host.STREAM)
         return self._plans[key]
 
 
@@ -40,7 +41,7 @@ class Planner:
         self._stage: object = None
         self._plans: Plans | None = None
         self._bars = 0
-        self._models: list[str] = []
+        self._models: list[Player | None] = []
 
     def hear(
         self, excerpt: Score, notes: Sequence[NoteCopy], score_of: Callable[[list[NoteCopy]], Score]
@@ -64,5 +65,5 @@ class Planner:
         if settings.model != AUTO or settings.mode != "express":
             return plan
         if not models or (len(models) == 1 and self._bars >= FIRST_GUESS_BARS):
-            models += [plan.model] * (plan.model not in models)
-        return replace(plan, model=models[-1])
+            models += [plan.piano] * (plan.piano not in models)
+        return replace(plan, piano=models[-1])

@@ -1,13 +1,14 @@
 """Expresses a performance as shifts from its score, which can be laid over arriving notes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from espressivo.core.expression import Expression
-from espressivo.core.performance import Performance, realise
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.performance import Performance
+from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats, Ints
 from espressivo.engine import Plan, finish
@@ -28,18 +29,19 @@ class Take:
     @classmethod
     def of(cls, score: Score, expression: Expression, settings: Settings, plan: Plan) -> "Take":
         """`score` is cast. The pedal stays a pedal: it is `Pedal` that turns it into lengths."""
-        shaped = finish(score, expression, settings, plan)
-        played = realise(score, shaped)
+        pedal = "switch" if settings.pedal == "lengths" else settings.pedal
+        played = finish(score, expression, replace(settings, pedal=pedal), plan)
+        written = played.written_at(played.pedal_quarters)
         # A model lifts the pedal where its score ends, but here the music goes on.
         horizon = np.inf if score.heard_until_quarters is None else score.heard_until_quarters
-        heard = shaped.pedal_quarters < horizon - EPSILON
+        heard = written < horizon - EPSILON
         return cls(
             performance=played,
             plan=plan,
             accent=expression.velocity,
             onset_shift=played.onset_quarters - score.onset_quarters,
             release_shift=played.onset_quarters + played.duration_quarters - score.release_quarters,
-            pedal_quarters=shaped.pedal_quarters[heard],
+            pedal_quarters=written[heard],
             pedal=played.pedal[heard],
         )
 

@@ -1,35 +1,22 @@
-"""Estimates a note's velocity at once, from a linear fit to the model's recent answers.
+"""Gives live notes the engine's forecast of their velocities, while they await the model."""
 
-A reading takes longer than a live player can wait. So each one updates the fit, which answers for
-the notes that come next.
-"""
-
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
-from espressivo.core.units import DRUM_CHANNEL, Bools, Floats
+from espressivo.core.units import DRUM_CHANNEL, Bools
 from espressivo.doors.port.notes import Change, Note
 from espressivo.doors.port.take import Take
-from espressivo.engine import finish
-from espressivo.features.texture import CHORD_GAP_SECONDS
+from espressivo.engine.forecast import Forecast, Strike, played_velocities, strike_features
 
-FEATURES = 15
 RECENT_NOTES = 24
-MEMORY = 0.99  # the weight that a note keeps, with each new one
-RIDGE = 1.0
-SEMITONES_A_SECOND = 4  # in choosing the note that another follows from
 
 
 class VelocityFit:
     def __init__(self) -> None:
-        self._gram, self._moment = np.zeros((FEATURES, FEATURES)), np.zeros(FEATURES)
-        self._weights: Floats | None = None
+        self._forecast = Forecast()
         self._take: Take | None = None  # the latest
 
     def estimate(self, notes: Sequence[Note]) -> list[Note]:
@@ -46,19 +33,20 @@ class VelocityFit:
         others = [note for note in waiting if note not in recent]
         for note in others:  # drums and key switches go out as they came
             note.change = Change(note.velocity, 0, 0, 0, 0)
-        features = {note: _features(note, recent) for note in new}
+        strikes = {
+            note: Strike(note.pitch, note.onset_seconds, note.off is None) for note in recent
+        }
+        features = {note: strike_features(strikes[note], [*strikes.values()]) for note in new}
         for note, row in features.items():
             note.features = row
-        if not new or self._weights is None or self._take is None:
+        if not new or (weights := self._forecast.weights) is None:
             return others
         accents = {note: note.change.accent for note in recent if note.change}
-        accents |= {note: float(self._weights @ row) for note, row in features.items()}
-        # Shaped among their neighbours, so that loud playing does not flatten against 127.
-        score = Score(*np.array([(note.pitch, 0, 1, note.velocity) for note in accents]).T)
-        expression = replace(Expression.none(len(score)), velocity=np.array([*accents.values()]))
-        changes = finish(score, expression, new[-1].settings, self._take.plan).velocity[-len(new) :]
-        for note, change in zip(new, changes.tolist(), strict=True):
-            note.change = Change(round(note.velocity + change), accents[note], 0, 0, 0)
+        accents |= {note: float(weights @ row) for note, row in features.items()}
+        written = [note.velocity for note in accents]
+        played = played_velocities(written, [*accents.values()], new[-1].settings)
+        for note, velocity in zip(new, played[-len(new) :].tolist(), strict=True):
+            note.change = Change(velocity, accents[note], 0, 0, 0)
         return others + new
 
     def learn(self, places: Mapping[Note, int], take: Take) -> None:
@@ -67,10 +55,8 @@ class VelocityFit:
         new = {n: i for n, i in places.items() if n.features is not None and score.pitched[i]}
         if not new:
             return
-        x, kept = np.array([note.features for note in new]), MEMORY ** len(new)
-        self._gram = kept * self._gram + x.T @ x
-        self._moment = kept * self._moment + x.T @ take.accent[list(new.values())]
-        self._weights = np.linalg.solve(self._gram + RIDGE * np.eye(FEATURES), self._moment)
+        features = np.array([note.features for note in new])
+        self._forecast.learn(features, take.accent[list(new.values())])
         for note in new:
             note.features = None
 
@@ -87,29 +73,3 @@ class VelocityFit:
         tracks = self._take.performance.score.tracks
         score = Score(pitch, onset, release - onset, channel=channel, track=channel, tracks=tracks)
         return self._take.plan.cast(score, settings).pitched
-
-
-def _features(note: Note, recent: Sequence[Note]) -> Floats:
-    """Its place in its chord, among the notes that are held, and in its own line."""
-    pitch, seconds = note.pitch, note.onset_seconds
-    struck = [n.pitch for n in recent if abs(n.onset_seconds - seconds) < CHORD_GAP_SECONDS]
-    before = [n for n in recent if n.onset_seconds <= seconds - CHORD_GAP_SECONDS] or [note]
-    sounding = struck + [n.pitch for n in before if n.off is None]
-    last = min(before, key=lambda n: abs(n.pitch - pitch) - SEMITONES_A_SECOND * n.onset_seconds)
-    return np.array([
-        1,
-        (pitch - 64) / 12,
-        (pitch - sum(n.pitch for n in recent) / len(recent)) / 12,
-        math.tanh((max(n.pitch for n in recent) - pitch) / 12),
-        pitch == max(sounding),
-        pitch == min(sounding),
-        max(sounding) == min(sounding),
-        pitch == max(struck),
-        pitch + 12 in struck,
-        pitch - 12 in struck,
-        math.log(len(struck)),
-        math.tanh(3 * (seconds - before[-1].onset_seconds)),
-        pitch == last.pitch,
-        math.tanh((pitch - last.pitch) / 3),
-        math.tanh(seconds - last.onset_seconds),
-    ])  # fmt: skip

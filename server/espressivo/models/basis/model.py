@@ -37,7 +37,7 @@ class BasisModel(Model):
             played = self.express(trial, Settings())
         except (IndexError, KeyError, TypeError, ValueError) as error:
             raise EspressivoError(f"{path} is damaged: its files do not fit ({error!r})") from None
-        if not all(np.isfinite(curve).all() for curve in vars(played).values()):
+        if not played.is_finite:
             raise EspressivoError(f"{path} is damaged: it holds values that are not numbers")
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from espressivo.core.curves import PEDAL
 from espressivo.core.expression import Expression
 from espressivo.core.units import Floats
 from espressivo.features.harmony import harmony_changes
@@ -86,11 +87,10 @@ class Reading:
         level = articulation.mean()
         articulation = level + (articulation - level) * unit.articulation
         depth = pedal_depth(texture, self._pedal * unit.pedal, unit.pedal_bias)
-        pedal_quarters, pedal, articulation = add_pedal(texture, depth, self._changes, articulation)
+        pedal, articulation = add_pedal(texture, depth, self._changes, articulation)
         return Expression(
             velocity=np.zeros(len(offset)),
             offset_seconds=texture.unsort(offset * unit.offset),
             articulation=texture.unsort(articulation),
-            pedal_quarters=pedal_quarters,
-            pedal=pedal,
+            curves={PEDAL: pedal},
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from espressivo.core.curves import PEDAL
 from espressivo.core.expression import Expression
 from espressivo.core.units import Floats
 from espressivo.features.harmony import harmony_changes
@@ -67,7 +68,7 @@ def calibrated(texture: Texture, reading: Reading, gain: Calibration) -> Express
     changes = harmony_changes(texture) & ~pedalled_through(texture, reading.pedal)
     depth = pedal_depth(texture, reading.pedal, gain.pedal_bias)
     articulation = articulation * UNITS["articulation"]
-    pedal_quarters, pedal, articulation = add_pedal(texture, depth, changes, articulation)
+    pedal, articulation = add_pedal(texture, depth, changes, articulation)
     stretch = limited(reading.stretch * UNITS["stretch"] * gain.stretch, MOST_STRETCH)
     return Expression(
         velocity=texture.unsort(velocity - velocity.mean()),
@@ -75,8 +76,7 @@ def calibrated(texture: Texture, reading: Reading, gain: Calibration) -> Express
         articulation=texture.unsort(articulation),
         stretch_quarters=texture.edges,
         stretch=at_mean_tempo(texture.score, texture.edges, stretch),
-        pedal_quarters=pedal_quarters,
-        pedal=pedal,
+        curves={PEDAL: pedal},
     )
 
 

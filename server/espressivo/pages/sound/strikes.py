@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from espressivo.core.clock import step_at
-from espressivo.core.score import Role, Score
+from espressivo.core.parts import Role
+from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, PEDAL_CONTROLLER, PEDAL_DOWN, Bools, Floats, Ints
 from espressivo.doors.midi import parse_song
 from espressivo.doors.midi.piece import Piece
