@@ -52,6 +52,14 @@ class Curve:
         level, ours, theirs, shared = self.moments()
         return (ours + theirs - 2 * shared + LEVEL_WEIGHT * level**2) / (0.5 + 0.5 * theirs)
 
+    def size_error(self, floor: float) -> Tensor:
+        """The squared log of our SD over theirs.
+
+        Squared error alone plays flat wherever the accents are in doubt, and no player does.
+        """
+        _, ours, theirs, _ = self.moments()
+        return ((ours + floor) / (theirs + floor)).log() ** 2 / 4
+
 
 class Batch(NamedTuple):
     inputs: tuple[Tensor, ...]
@@ -135,6 +143,8 @@ def loss(network: nn.Module, batch: Batch, recipe: Recipe) -> Tensor:
         if recipe.rubato or name not in RUBATO_CURVES or (recipe.groove and name == "ioi"):
             curve = curves[name]
             total += weight * (curve.error() - recipe.correlation * curve.correlation(floor=0.02))
+    if recipe.sizing:
+        total += CURVE_WEIGHTS["velocity"] * recipe.sizing * curves["velocity"].size_error(0.02)
     return total.mean()
 
 

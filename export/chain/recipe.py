@@ -27,6 +27,8 @@ class Recipe:
     pedal_bias: float = 0.15  # towards pressing, so that as many strings ring as for a pianist
 
     correlation: float = 1.0  # weight of the loss on each clip's correlation
+    sizing: float = 0.0  # weight of the loss on each clip's range of velocity
+    loops: float = 0.0  # share of steps whose clips are as short as a drawn loop
     piece_balance: float = 0.5  # 0 draws every note equally often, 1 every piece
     composer_balance: float = 0.3  # likewise for composers, whom a title's first folder names
     foreign: float = 0.55  # share of clips from corpora other than that of the validation pieces
@@ -67,9 +69,10 @@ RECIPES = {
     "pop": Recipe(
         width=64,
         dropout=0.1,
-        steps=4000,
-        finishing_steps=900,
-        finishing_rate=1e-3,
+        steps=5000,
+        averaging=0.2,
+        sizing=2.0,
+        loops=0.2,
         groove=True,
         rubato=False,
         sequenced=True,

@@ -14,6 +14,7 @@ from export.corpus.pieces import Origin, Piece
 
 # Chords in a clip, from one bar to several phrases, and the share of steps that each length gets.
 CLIP_CHORDS = {15: 0.04, 47: 0.16, 127: 0.45, 255: 0.35}
+LOOP_CHORDS = (7, 15, 31)
 ARRIVING_CHORDS = 40
 LISTED_TEMPO_SHARE = 0.3  # of clips that get the piece's tempo, as a whole file would
 
@@ -39,6 +40,8 @@ class Sampler:
         """One step's clips, all of about one length."""
         arriving = rng.random() < self.recipe.arriving
         chords = rng.choice(list(CLIP_CHORDS), p=list(CLIP_CHORDS.values()))
+        if self.recipe.loops and rng.random() < self.recipe.loops:
+            chords = rng.choice(LOOP_CHORDS)
         chords = ARRIVING_CHORDS if arriving else chords
         count = max(1, self.recipe.chords_per_step // max(chords, 32))
         sources = [self.sources[i] for i in rng.choice(len(self.sources), count, p=self.odds)]
