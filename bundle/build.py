@@ -9,7 +9,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from bundle.contents import LICENCES, ROOT, VERSION
+from bundle.contents import LICENCES, ROOT, VERSION, oldest_macos
 from espressivo.errors import EspressivoError
 from espressivo.pages.sound.piano import SOUNDFONTS, bundled_soundfont
 
@@ -56,6 +56,8 @@ def main() -> None:
     check_parts()
     app, archive = build(arguments.output.resolve())
     print(f"Built {app}\nTo hand it on: {archive} ({archive.stat().st_size / 1e6:.0f} MB)")
+    if SYSTEM == "macos":
+        print(f"It needs macOS {oldest_macos()} or later.")
     if arguments.check:
         sys.stdout.flush()
         sys.exit(subprocess.call([sys.executable, "-m", "tests.bundle.check", app], cwd=ROOT))

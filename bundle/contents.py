@@ -1,5 +1,9 @@
 """What goes into the app, beyond what PyInstaller finds by following imports."""
 
+import platform
+import re
+import sysconfig
+from importlib.metadata import distributions
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -38,6 +42,17 @@ def data(scratch: Path) -> list[tuple[str, str]]:
         **{bundled_soundfont(name): Path(name, file).parent for name, file in SOUNDFONTS.items()},
     }
     return [(str(source), str(target)) for source, target in places.items()]
+
+
+def oldest_macos() -> str:
+    """The app runs only on a system as new as its Python and each of its wheels ask for."""
+    wheels = [package.read_text("WHEEL") or "" for package in distributions()]
+    python = str(sysconfig.get_config_var("MACOSX_DEPLOYMENT_TARGET") or "10.9")
+    needs = [tuple(map(int, f"{python}.0".split(".")[:2]))]
+    for wheel in wheels:
+        tags = re.findall(rf"macosx_(\d+)_(\d+)_(?:{platform.machine()}|universal2)", wheel)
+        needs += [min((int(major), int(minor)) for major, minor in tags)] if tags else []
+    return "{}.{}".format(*max(needs))
 
 
 def write_icon(path: Path) -> Path:

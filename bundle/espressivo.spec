@@ -49,6 +49,7 @@ if sys.platform == "darwin":
         bundle_identifier=contents.IDENTIFIER,
         version=contents.VERSION,
         info_plist={
+            "LSMinimumSystemVersion": contents.oldest_macos(),
             "LSUIElement": True,  # its window is the browser's, so it has no place in the Dock
             "NSAppSleepDisabled": True,  # App Nap would make the port's notes late
         },

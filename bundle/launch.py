@@ -1,5 +1,7 @@
 """The built app's entry point: with no arguments it opens the app, and with any it is the CLI."""
 
+import contextlib
+import ctypes
 import multiprocessing
 import os
 import subprocess
@@ -31,13 +33,33 @@ def launch(words: list[str]) -> int:
     return status
 
 
+class WindowsBrowser(webbrowser.BaseBrowser):
+    """The user's browser, started without our folder in its search for libraries."""
+
+    def open(self, url: str, new: int = 0, autoraise: bool = True) -> bool:
+        if sys.platform == "win32":
+            ours, kernel = getattr(sys, "_MEIPASS", None), ctypes.WinDLL("kernel32")
+            if ours:
+                os.add_dll_directory(ours)  # for our other threads meanwhile; no child inherits it
+            kernel.SetDllDirectoryW(None)
+            try:
+                with contextlib.suppress(OSError):
+                    os.startfile(url)
+                    return True
+            finally:
+                kernel.SetDllDirectoryW(ours)
+        return False
+
+
 def leave_the_environment_as_found() -> None:
-    """PyInstaller points Linux at our libraries, which would break the browser that we open."""
+    """PyInstaller points the system at our libraries, which would break the browser."""
     os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"  # so that a child of ours sets them up again
     if sys.platform == "linux":
         os.environ.pop("LD_LIBRARY_PATH", None)
         if found := os.environ.pop("LD_LIBRARY_PATH_ORIG", None):
             os.environ["LD_LIBRARY_PATH"] = found
+    elif sys.platform == "win32":
+        webbrowser.register("windows-apart", None, WindowsBrowser(), preferred=True)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
@@ -11,8 +12,11 @@ from playwright.sync_api import expect
 from espressivo.app import login
 from espressivo.app.preferences import preferences_path
 from espressivo.doors.midi import parse_song
-from espressivo.doors.port.simulation import daw_pass
+from espressivo.doors.osc.install import install_device
+from espressivo.doors.port import Setup
+from espressivo.doors.port.simulation import Simulation, daw_pass
 from espressivo.examples import LOOPS
+from tests.bundle.program import free_port
 from tests.doors.port import jack
 from tests.doors.port.playing import sounding, struck, velocities
 from tests.pages.browser import missing
@@ -62,7 +66,7 @@ def next_bar(daw):
 
 def test_a_first_launch_installs_the_device_and_quits(page, launch, home, monkeypatch):
     monkeypatch.setenv("MIDO_BACKEND", "a.system.without.midi")
-    (app, server), library = launch(), home / "<b>My library"
+    (app, server), library = launch(free_port()), home / "<b>My library"
     library.mkdir()
     visit(page, server)
     expect(page.locator("#server-state")).to_contain_text(f"on port {app.osc.port}")
@@ -72,7 +76,13 @@ def test_a_first_launch_installs_the_device_and_quits(page, launch, home, monkey
     expect(page.locator("#install-error")).to_contain_text("There is no folder")
     page.fill("#library", f'"{library}"')
     page.get_by_role("button", name="Install the device").click()
-    expect(page.locator("#device-state")).to_contain_text(f"Installed in {library}")
+    expect(page.locator("#device-warning")).to_contain_text(f"{library} does not look like")
+    (library / "User Library").mkdir()
+    page.get_by_role("button", name="Another library").click()
+    page.get_by_role("button", name="Install again").click()
+    expect(page.locator("#device-state")).to_contain_text(
+        f"Installed in {library / 'User Library'}"
+    )
     assert any(library.rglob("Espressivo.amxd")) and not (home / "a slip").exists()
 
     page.get_by_role("switch", name="Switch the MIDI port on").check()
@@ -119,9 +129,51 @@ def test_a_control_acts_on_what_jack_plays_and_what_was_heard_is_saved(jack_serv
 
     page.locator("#open-heard").click()
     expect(page.locator("#song :checked")).to_contain_text("Heard at")
-    expect(page.locator("#notice-text")).to_contain_text(f"Heard {len(BAR)} notes")
+    expect(page.locator("#heard-text")).to_contain_text(f"Heard {len(BAR)} notes")
     settle(page)
     name, midi = saved(page, "Save MIDI")
     take = parse_song(midi, name).score
     assert sorted(take.pitch) == sorted(BAR.pitch) and take.velocity.std() > 2
     assert len(dict(take.tempo_changes)) <= 1
+
+
+def test_a_pass_with_no_clock_is_corrected_on_the_page(page, launch, monkeypatch):
+    (app, server), port = launch(), Simulation(Setup())
+    port.looks_ahead = False
+    list(port.play(daw_pass(replace(BAR, tempo=90), clock=False)))
+    monkeypatch.setattr(app.port, "passes", lambda: port.stream.passes(app.port.setup))
+    visit(page, server)
+    page.locator("#setup-heard").click()
+    for field, value, said in [
+        ("tempo", "90", "90 BPM"),
+        ("meter", "3/4", "3/4"),
+        ("beat", "3", ""),
+    ]:
+        before = page.input_value("#song")
+        page.fill(f"#heard-{field}", value)
+        page.keyboard.press("Enter")
+        expect(page.locator("#song")).not_to_have_value(before)
+        expect(page.locator("#heard-text")).to_contain_text(said)
+    settle(page)
+    take = parse_song(saved(page, "Save MIDI")[1], "take").score
+    assert (round(take.tempo), take.meter, app.port.setup.meter) == (90, (3, 4), (3, 4))
+    assert sorted(take.onset_quarters) == pytest.approx(sorted(BAR.onset_quarters + 2), abs=0.07)
+    expect(page.locator("#song option", has_text="Heard at")).to_have_count(1)
+    page.select_option("#song", label="Funk band")
+    expect(page.locator("#heard")).to_be_hidden()
+
+
+def test_a_notice_is_dismissed_and_a_new_osc_port_is_a_fault(page, launch, home):
+    install_device(home)
+    preferences_path().write_text('{"format": 1, "welcomed": true, "options": {"delay": -1}}')
+    app, server = launch(free_port())
+    visit(page, server)
+    expect(page.locator("#app-notice")).to_contain_text("options.delay")
+    page.locator("#dismiss-app-notice").click()
+    expect(page.locator("#app-notice")).to_be_hidden()
+    expect(page.locator("#server-light")).to_have_attribute("data-state", "fault")
+    page.get_by_role("button", name="Install again").click()
+    expect(page.locator("#server-light")).to_have_attribute("data-state", "on")
+    expect(page.locator("#server-state")).to_contain_text(
+        f"Set the device's Port to {app.osc.port}"
+    )

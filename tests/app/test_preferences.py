@@ -31,16 +31,12 @@ def test_no_file_is_no_fault(tmp_path):
     ("content", "said"),
     [
         (b"", "damaged"),
-        (SAMPLE.read_bytes()[:60], "damaged"),
+        (SAMPLE.read_bytes()[:60], "damaged at line 4, column 12"),
         (b"\xff\xfe\x00", "damaged"),
         (b"[]", "damaged"),
         (b"[" * 100_000, "damaged"),
         (b'{"port_on": true}', "damaged"),
         (b'{"format": "1"}', "damaged"),
-        (b'{"format": 1, "port_on": "yes"}', "port_on"),
-        (b'{"format": 1, "settings": {"amount": NaN}}', "amount must be"),
-        (b'{"format": 1, "settings": {"pedal": []}}', "pedal must be"),
-        (b'{"format": 1, "options": {"meter": "3/5"}}', "not a meter"),
         (b'{"format": 2, "new": 1}', "a later Espressivo"),
     ],
     ids=lambda value: str(value)[:40],
@@ -59,3 +55,29 @@ def test_a_folder_in_its_place_is_set_aside_too(tmp_path):
     (tmp_path / "settings.json").mkdir()
     assert "cannot be read" in read_preferences(tmp_path / "settings.json")[1]
     assert (tmp_path / "settings-set-aside-1.json").is_dir()
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "said"),
+    [
+        ("output", 7, "cannot remember 7"),
+        ("colour", "red", "cannot remember"),
+        ("settings.amount", float("nan"), "amount must be"),
+        ("settings.pedal", [], "pedal must be"),
+        ("settings.dinamics", 1, "did you mean dynamics"),
+        ("options.tempo", None, "tempo must be"),
+        ("options.send_clock", {}, "send_clock must be"),
+    ],
+)
+def test_a_wrong_value_costs_only_itself_and_is_named_once(tmp_path, place, value, said):
+    path, stored = tmp_path / "settings.json", json.loads(SAMPLE.read_text())
+    group, _, name = place.rpartition(".")
+    stored.get(group, stored)[name] = value
+    path.write_text(json.dumps(stored))
+    preferences, fault = read_preferences(path)
+    assert {"format": 1} | json.loads(json.dumps(preferences.as_json())) == json.loads(
+        SAMPLE.read_text()
+    )
+    assert f"{place} (" in fault and said in fault
+    assert (tmp_path / "settings-set-aside-1.json").read_text() == json.dumps(stored)
+    assert read_preferences(path) == (preferences, "")

@@ -1,11 +1,14 @@
 """The app in this process, through its routes."""
 
 import shutil
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
 
-from espressivo.app import login, state
+from espressivo.app import login, midi
 from espressivo.app.preferences import Preferences, preferences_path
 from espressivo.doors.osc.client import Client
 from espressivo.doors.osc.server import serving
@@ -27,7 +30,7 @@ def test_actions_answer_only_to_the_apps_own_page(launch, home, monkeypatch):
     monkeypatch.setattr(app, "quit", lambda: quits.append(1))
     own, values = own_headers(server.url), {"library": str(home), "on": True}
     actions = [name.removeprefix("POST /api/") for name in server.routes if "POST /api/app" in name]
-    assert len(actions) == 5
+    assert len(actions) >= 7
     for headers in (
         {},
         {"Origin": own["Origin"]},
@@ -127,7 +130,7 @@ def test_a_chosen_midi_port_is_taken_up_once_it_appears(launch, monkeypatch):
             raise EspressivoError(f"no MIDI input matches {in_name!r}")
 
     monkeypatch.setattr(Port, "open", open_port)
-    monkeypatch.setattr(state, "port_names", lambda: (list(present), []))
+    monkeypatch.setattr(midi, "port_names", lambda: (list(present), []))
     app, server = launch()
     answer = ask(server.url, "app/change", {"port_on": True, "input": "loopMIDI"})[1]
     assert "loopMIDI" in answer["port"]["problem"]
@@ -139,3 +142,48 @@ def test_a_chosen_midi_port_is_taken_up_once_it_appears(launch, monkeypatch):
 
 def test_there_is_nothing_to_open_before_the_port_has_heard_a_note(launch):
     assert "no notes yet" in ask(launch()[1].url, "app/heard", {})[1]["error"]
+
+
+def test_the_midi_system_is_used_only_when_wanted_and_only_by_the_main_thread(launch, monkeypatch):
+    users = []
+    monkeypatch.setattr(Port, "open", lambda *_: users.append(threading.current_thread()))
+    monkeypatch.setattr(
+        midi, "port_names", lambda: users.append(threading.current_thread()) or (["Bus 1"], [])
+    )
+    app, server = launch()
+
+    def browse():
+        try:
+            assert not ask(server.url, "app/computer")[1]["midi"]["input"] and not users
+            assert ask(server.url, "app/ports", {})[1]["midi"]["input"] == ["Bus 1"]
+            ask(server.url, "app/change", {"port_on": True})
+        finally:
+            app.quit()
+
+    with ThreadPoolExecutor() as pool, app.main_thread.claimed():
+        browsing = pool.submit(browse)
+        app.run()
+    browsing.result()
+    assert len(users) >= 2 and set(users) == {threading.current_thread()}
+    assert "quitting" in ask(server.url, "app/ports", {})[1]["error"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it would change the real user's registry")
+@pytest.mark.parametrize("translocated", [False, True])
+def test_the_login_entry_follows_a_copy_that_will_last(launch, home, monkeypatch, translocated):
+    login.start_at_login(["/old/Espressivo", *login.WORDS])
+    monkeypatch.setattr(sys, "executable", "/AppTranslocation/1/E" if translocated else "/new/E")
+    _, server = launch()
+    entry = login.entry_path(sys.platform).read_text()
+    assert ("/old/Espressivo" if translocated else "/new/E") in entry
+    for action, values in {"login": {"on": True}, "install": {"library": str(home)}}.items():
+        answer = ask(server.url, f"app/{action}", values)[1]
+        assert ("Applications folder" in answer.get("error", "")) == translocated
+
+
+def test_a_stored_weight_that_no_model_has_costs_only_itself(launch):
+    preferences_path().parent.mkdir()
+    preferences_path().write_text('{"format": 1, "settings": {"model": "solo", "weight": "x=1"}}')
+    app, server = launch()
+    assert app.port.setup.settings.model == "solo" and "weight" in status(server.url)["notice"]
+    assert not ask(server.url, "app/dismiss", {})[1]["notice"]

@@ -2,10 +2,11 @@
 
 import os
 import sys
+from types import SimpleNamespace
 
 import pytest
 
-from bundle import launch
+from bundle import contents, launch
 from espressivo.commands.console import log_path
 
 
@@ -50,3 +51,27 @@ def test_the_browser_gets_the_users_own_libraries(monkeypatch, users):
     monkeypatch.setattr(os, "environ", {"LD_LIBRARY_PATH": "/ours", **users})
     launch.leave_the_environment_as_found()
     assert os.environ.get("LD_LIBRARY_PATH") == users.get("LD_LIBRARY_PATH_ORIG")
+
+
+def test_on_windows_the_browser_starts_without_our_libraries(monkeypatch):
+    folders, started = ["ours"], []
+    kernel = SimpleNamespace(SetDllDirectoryW=folders.append)
+    for name, stand_in in {
+        "sys._MEIPASS": "ours",
+        "ctypes.WinDLL": lambda _: kernel,
+        "os.add_dll_directory": str,
+        "os.startfile": lambda url: started.append((url, folders[-1])),
+        "sys.platform": "win32",
+    }.items():
+        monkeypatch.setattr(name, stand_in, raising=False)
+    assert launch.WindowsBrowser().open("page")
+    assert started == [("page", None)] and folders[-1] == "ours"
+
+
+def test_the_oldest_macos_is_the_newest_that_any_wheel_needs(monkeypatch):
+    tags = ["py3-none-any", "macosx_14_0_arm64", "macosx_15_0_x86_64 macosx_11_0_arm64"]
+    wheels = [SimpleNamespace(read_text=lambda _, tag=tag: f"Tag: {tag}") for tag in tags]
+    monkeypatch.setattr(contents, "distributions", lambda: wheels)
+    monkeypatch.setattr("platform.machine", lambda: "arm64")
+    monkeypatch.setattr("sysconfig.get_config_var", lambda _: 11)
+    assert contents.oldest_macos() == "14.0"

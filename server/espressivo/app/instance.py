@@ -44,6 +44,18 @@ class Instance:
         self.publish("")
         return None
 
+    def succeed(self, address: str) -> None:
+        """Wait for the app at `address` to end, and become the app."""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while self._file is not None and _is_held_elsewhere(self._file):
+            if time.monotonic() > deadline:
+                raise EspressivoError(
+                    f"another copy of Espressivo is running at {address}, and did not quit. "
+                    "Quit it, and open this one again"
+                )
+            time.sleep(0.1)
+        self.publish("")
+
     def publish(self, address: str) -> None:
         """With none, a second launch waits for one, or for its own turn."""
         if self._file is not None:

@@ -4,6 +4,8 @@ from contextlib import ExitStack
 from typing import Any
 
 from espressivo.doors.osc.client import ask_status
+from espressivo.doors.osc.install import recorded_port
+from espressivo.doors.osc.protocol import DEFAULT_PORT
 from espressivo.doors.osc.server import PortInUseError, serving
 
 
@@ -34,6 +36,8 @@ class OscService:
         answer = ask_status(self.port)
         return {
             "port": self.port,
+            "default_port": DEFAULT_PORT,
+            "device_port": recorded_port(),
             "owner": "app" if self.is_ours else "other" if answer else "stranger",
             "last": answer.last if answer else "",
             "seconds_ago": answer.seconds_ago if answer else 0,

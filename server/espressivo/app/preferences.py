@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from espressivo.errors import EspressivoError, SettingError
 from espressivo.storage import user_folder, write_whole
 
 FORMAT = 1
+MOST_FAULTS = 5  # that a notice names
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,28 +69,64 @@ def write_preferences(path: Path, preferences: Preferences) -> None:
 
 
 def read_preferences(path: Path) -> tuple[Preferences, str]:
-    """Never fails. A file that cannot be used is set aside, and the sentence returned says so."""
+    """Never fails. A file with a fault is set aside whole, and the sentence returned says where.
+
+    A wrong value costs only itself: the others are kept, and written to a new file.
+    """
     try:
         stored = json.loads(path.read_bytes())
-        version = stored.pop("format")
-        if version == FORMAT:
-            return Preferences().updated(stored), ""
-        fault = "come from a later Espressivo" if version > FORMAT else "are damaged"
     except (FileNotFoundError, NotADirectoryError):
         return Preferences(), ""
     except OSError as error:
-        fault = f"cannot be read ({error.strerror})"
-    except EspressivoError as error:
-        fault = f"are damaged ({error})"
-    except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
-        fault = "are damaged"
-    return Preferences(), f"Your saved settings {fault}, so the defaults are in use. {_aside(path)}"
+        return _defaults(path, f"cannot be read ({error.strerror})")
+    except json.JSONDecodeError as error:
+        return _defaults(path, f"are damaged at line {error.lineno}, column {error.colno}")
+    except (RecursionError, ValueError):
+        return _defaults(path, "are damaged")
+    version = stored.pop("format", None) if isinstance(stored, dict) else None
+    if version != FORMAT:
+        later = isinstance(version, int) and version > FORMAT
+        unknown = f'are damaged ("format" must be {FORMAT})'
+        return _defaults(path, "come from a later Espressivo" if later else unknown)
+
+    preferences, faults = _usable_values(stored)
+    if not faults:
+        return preferences, ""
+    kept = _set_aside(path)
+    if kept != path:
+        with suppress(EspressivoError):  # the next change tries again, and reports it
+            write_preferences(path, preferences)
+    more = [f"{len(faults) - MOST_FAULTS} more"] * (len(faults) > MOST_FAULTS)
+    return preferences, (
+        f"Your saved settings are in use, except for {'; '.join(faults[:MOST_FAULTS] + more)}. "
+        f"The file as it was is at {kept}"
+    )
 
 
-def _aside(path: Path) -> str:
+def _usable_values(stored: dict[str, Any]) -> tuple[Preferences, list[str]]:
+    """What can be used, and for each other value, its place and its fault."""
+    preferences, faults = Preferences(), []
+    for key, held in stored.items():
+        changes = {key: held}
+        if key in ("settings", "options") and isinstance(held, dict):
+            changes = {f"{key}.{name}": {name: value} for name, value in held.items()}
+        for place, value in changes.items():
+            try:
+                preferences = preferences.updated({key: value})
+            except EspressivoError as error:
+                faults.append(f"{place:.60} ({error})")
+    return preferences, faults
+
+
+def _defaults(path: Path, fault: str) -> tuple[Preferences, str]:
+    notice = f"Your saved settings {fault}, so the defaults are in use."
+    return Preferences(), f"{notice} The file is at {_set_aside(path)}"
+
+
+def _set_aside(path: Path) -> Path:
+    """Returns where the file is now."""
     names = (path.with_name(f"{path.stem}-set-aside-{n}.json") for n in itertools.count(1))
     try:
-        kept = path.rename(next(name for name in names if not name.exists()))
+        return path.rename(next(name for name in names if not name.exists()))
     except OSError:
-        kept = path
-    return f"The file is at {kept}"
+        return path

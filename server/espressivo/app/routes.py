@@ -6,21 +6,20 @@ import time
 from collections.abc import Sequence
 from http import HTTPStatus
 from pathlib import Path
-from typing import Any
 
 from espressivo.app import login
-from espressivo.app.state import IS_PASSING_COPY, App
-from espressivo.doors.midi import parse_song
-from espressivo.doors.osc.install import install_device, installation
-from espressivo.doors.port import OPTIONS, port_names
-from espressivo.doors.port.devices import VIRTUAL_IN, VIRTUAL_OUT
+from espressivo.app.heard import Heard
+from espressivo.app.state import App
+from espressivo.app.takeover import TOKEN_HEADER
+from espressivo.core.settings import SPECS
+from espressivo.doors.osc.install import MOVE_FIRST, install_device, installation, is_passing_copy
+from espressivo.doors.osc.library import WHERE_TO_LOOK
+from espressivo.doors.port import OPTIONS
 from espressivo.errors import EspressivoError
 from espressivo.pages.compare.routes import Comparison
 from espressivo.pages.sound.piano import Piano
 from espressivo.pages.web import Request, Response, Route, Routes, static_routes
 from espressivo.version import __version__
-
-TOKEN_HEADER = "espressivo-token"
 
 
 class AppPage:
@@ -29,6 +28,7 @@ class AppPage:
     def __init__(self, app: App, piano: Piano | None, login_command: Sequence[str]) -> None:
         self._app, self._login_command = app, login_command
         self._token = secrets.token_urlsafe()
+        self._opened: Heard | None = None
         settings = app.playable_settings()
         self._comparison = Comparison(None, settings, piano=piano, extension="./app.js")
 
@@ -37,6 +37,8 @@ class AppPage:
             "change": self._change,
             "install": self._install,
             "login": self._login,
+            "dismiss": self._dismiss,
+            "ports": self._ports,
             "heard": self._heard,
             "quit": self._quit,
         }
@@ -73,13 +75,14 @@ class AppPage:
         return Response.json(
             {
                 "token": self._token,
-                "notice": app.notice,
+                "copy": app.copy,
+                "notice": " ".join(app.notices),
                 "as_written": app.as_written,
                 "preferences": preferences.as_json() | {"options": preferences.setup.options},
                 "server": app.osc.status(),
                 "port": port._asdict()
                 | {
-                    "problem": app.port_error or port.problem,
+                    "problem": app.midi.problem,
                     "seconds_ago": heard_at and time.time() - heard_at,
                 },
             }
@@ -92,11 +95,17 @@ class AppPage:
         return Response.json(
             {
                 "version": __version__,
-                "device": {"state": device.state, "folder": str(device.folder or "")},
+                "device": {
+                    "state": device.state,
+                    "folder": str(device.folder or ""),
+                    "warning": device.warning,
+                },
                 "login": login.starts_at_login(),
-                "midi": _midi_ports(),
+                "system": sys.platform,
+                "midi": self._app.midi.listing(),
+                "parts": SPECS["part"].choices,
                 "options": options,
-                "must_move": IS_PASSING_COPY,
+                "must_move": is_passing_copy(),
             }
         )
 
@@ -110,19 +119,30 @@ class AppPage:
         return self._computer(request)
 
     def _login(self, request: Request) -> Response:
+        on = request.json().get("on")
+        if on and is_passing_copy():
+            raise EspressivoError(MOVE_FIRST)
         try:
-            login.start_at_login(self._login_command if request.json().get("on") else None)
+            login.start_at_login(self._login_command if on else None)
         except OSError as error:
             raise EspressivoError(f"cannot change what starts at login: {error.strerror}") from None
         return self._computer(request)
 
-    def _heard(self, _: Request) -> Response:
-        midi = self._app.port.heard()
-        if not midi:
-            raise EspressivoError("the port has heard no notes yet")
-        song = parse_song(midi, time.strftime("Heard at %H.%M.%S"))
-        activity = self._app.port.status().activity
-        return Response.json({"song": self._comparison.add_from_daw(song), "activity": activity})
+    def _dismiss(self, request: Request) -> Response:
+        self._app.notices.clear()
+        return self._status(request)
+
+    def _ports(self, request: Request) -> Response:
+        self._app.list_ports()
+        return self._computer(request)
+
+    def _heard(self, request: Request) -> Response:
+        """With no corrections, it opens the port's latest passes."""
+        corrections = request.json()
+        if not (corrections and self._opened):
+            self._opened = Heard(self._app)
+        song, shown = self._opened.read(corrections)
+        return Response.json({"song": self._comparison.add_from_daw(song), **shown})
 
     def _quit(self, _: Request) -> Response:
         self._app.quit()
@@ -137,20 +157,4 @@ def _library(typed: str) -> Path:
             return library
     except (OSError, RuntimeError):
         pass
-    raise EspressivoError(
-        f"there is no folder {typed:.300}. Live shows its User Library under Settings > Library"
-    )
-
-
-def _midi_ports() -> dict[str, Any]:
-    """Our own virtual ports are left out, since to choose one would be to play to ourselves."""
-    virtual = None if sys.platform == "win32" else {"input": VIRTUAL_IN, "output": VIRTUAL_OUT}
-    try:
-        found, error = port_names(), ""
-    except EspressivoError as cause:
-        found, error = ([], []), str(cause)
-    inputs, outputs = (
-        [name for name in names if not virtual or not any(v in name for v in virtual.values())]
-        for names in found
-    )
-    return {"input": inputs, "output": outputs, "virtual": virtual, "error": error}
+    raise EspressivoError(f"there is no folder {typed:.300}. {WHERE_TO_LOOK}")

@@ -1,28 +1,29 @@
 """The running app: its preferences, and the server and the port that follow them."""
 
 import logging
-import queue
-import sys
 import threading
+import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from espressivo.app import login
+from espressivo.app.main_thread import MainThread
+from espressivo.app.midi import MidiService
 from espressivo.app.osc import OscService
 from espressivo.app.preferences import Preferences, read_preferences, write_preferences
+from espressivo.app.takeover import this_copy
 from espressivo.core.settings import SPECS, Settings
-from espressivo.doors.osc.install import record_this_copy
-from espressivo.doors.port import Port, port_names
+from espressivo.doors.osc.install import is_passing_copy, own_command, record_this_copy
 from espressivo.engine import check
 from espressivo.errors import EspressivoError, SettingError
 from espressivo.models import catalog
 from espressivo.pages.compare.takes import AS_WRITTEN
+from espressivo.storage import sweep
 
 TEND_SECONDS = 1.0
-# macOS runs a download from a folder that will not last, until the user moves it.
-IS_PASSING_COPY = "/AppTranslocation/" in sys.executable
 
 log = logging.getLogger(__name__)
 
@@ -31,30 +32,36 @@ class App:
     """Safe to use from any thread. Nothing that it remembers can stop it from starting."""
 
     def __init__(self, path: Path, osc_port: int) -> None:
-        self.osc, self.port = OscService(osc_port), Port()
+        self.osc, self.midi, self.main_thread = OscService(osc_port), MidiService(), MainThread()
+        self.port = self.midi.port
+        self.copy = this_copy()
         self.as_written = False  # the page is on Original. A new launch forgets it.
-        self.port_error = ""  # why the port is switched on, and yet did not open
-        self.notice = ""
+        self.notices: list[str] = []  # until the user dismisses them
         self._path = path
         self._lock = threading.Lock()
-        self._quits: queue.SimpleQueue[None] = queue.SimpleQueue()  # safe in a signal handler
-        self._ports_tried: object = None
         self.preferences, fault = read_preferences(path)
         self._tell(fault)
 
     def playable_settings(self) -> Settings:
-        """The remembered ones, but with the default model if theirs has gone, as a style may."""
-        try:
-            _check(self.preferences.setup.settings)
-        except EspressivoError as error:
-            self._tell(f"The model that you last chose cannot play: {error}.")
-            self.change({"settings": {name: SPECS[name].default for name in ("model", "weight")}})
+        """The remembered ones, but for a weight or a model that has gone, as a style may."""
+        settings = self.preferences.setup.settings
+        if fault := _fault(settings):
+            keeps_model = not _fault(replace(settings, weight=()))
+            names = ["weight"] if keeps_model else ["model", "weight"]
+            self._tell(f"The {names[0]} that you last chose cannot be used: {fault}.")
+            self.change({"settings": {name: SPECS[name].default for name in names}})
         return self.preferences.setup.settings
 
     def start(self) -> None:
         self.osc.claim()
+        sweep(self._path.parent)
         with suppress(EspressivoError):  # the set-up view then offers to update the device
             record_this_copy()
+        try:
+            if not is_passing_copy():
+                login.follow(own_command())
+        except (EspressivoError, OSError) as error:
+            self._tell(f"Start at login may start another copy of Espressivo: {error}.")
         self.playable_settings()
         with self._lock:
             self._play_as(self.preferences, self.as_written)
@@ -62,40 +69,51 @@ class App:
 
     def run(self) -> None:
         """Until `quit`."""
-        while True:
-            try:
-                return self._quits.get(timeout=TEND_SECONDS)
-            except queue.Empty:
+        due = time.monotonic() + TEND_SECONDS
+        while self.main_thread.serve(due - time.monotonic()):
+            if time.monotonic() >= due:
                 self.tend()
+                due = time.monotonic() + TEND_SECONDS
 
     def tend(self) -> None:
-        """Take up the OSC port, and the chosen MIDI ports, if they can be had now."""
+        """Take up the OSC port and the MIDI ports, if they can be had now."""
         with suppress(EspressivoError):
             self.osc.claim()
         with self._lock:
-            wanted = self.preferences
-            waiting = wanted.port_on and (wanted.input or wanted.output)
-            if waiting and not self.port.status().running and _ports() != self._ports_tried:
-                self._switch_port()
+            self.midi.tend()
 
     def quit(self) -> None:
-        self._quits.put(None)
+        self.main_thread.stop()
 
     def close(self) -> None:
         with self._lock:
             self.port.close()
         self.osc.close()
 
+    def list_ports(self) -> None:
+        def look() -> None:
+            with self._lock:
+                self.midi.look()
+
+        self.main_thread.call(look)
+
     def change(self, changes: Mapping[str, Any]) -> None:
         """Act on some preferences or on `as_written`, and save. A wrong value changes nothing."""
-        changes = dict(changes)
+        switches = changes.keys() & {"port_on", "input", "output"}
+        if switches:
+            self.main_thread.call(lambda: self._change(dict(changes), switches=True))
+        else:
+            self._change(dict(changes), switches=False)
+
+    def _change(self, changes: dict[str, Any], *, switches: bool) -> None:
         with self._lock:
             as_written = changes.pop("as_written", self.as_written) is True
             before, after = self.preferences, self.preferences.updated(changes)
-            _check(after.setup.settings)
+            if fault := _fault(after.setup.settings):
+                raise SettingError(fault)
             self._play_as(after, as_written)
             self.preferences, self.as_written = after, as_written
-            if changes.keys() & {"port_on", "input", "output"}:
+            if switches:
                 self._switch_port()
             if after != before:
                 try:
@@ -109,32 +127,21 @@ class App:
             self.port.update(setup)
 
     def _switch_port(self) -> None:
-        wanted, self.port_error = self.preferences, ""
-        if not wanted.port_on:
-            self.port.close()
-            return
-        self._ports_tried = _ports()
-        try:
-            self.port.open(wanted.input or None, wanted.output or None)
-        except EspressivoError as error:
-            self.port.close()
-            self.port_error = str(error)
-            log.warning("The MIDI port did not open: %s", error)
+        wanted = self.preferences
+        self.midi.switch(wanted.port_on, wanted.input, wanted.output)
 
     def _tell(self, notice: str) -> None:
-        if notice and notice != self.notice:
-            self.notice = notice
+        if notice and notice not in self.notices:
+            self.notices.append(notice)
             log.warning("%s", notice)
 
 
-def _check(settings: Settings) -> None:
-    """As on the page, a model is a name and never a path."""
+def _fault(settings: Settings) -> str:
+    """Why these cannot play, or nothing. As on the page, a model is a name and never a path."""
     if settings.model not in (catalog.AUTO, *catalog.names()):
-        raise SettingError(f"there is no model {settings.model!r:.60}")
-    check(replace(settings, mode="express"))
-
-
-def _ports() -> object:
-    with suppress(EspressivoError):
-        return port_names()
-    return None
+        return f"there is no model {settings.model!r:.60}"
+    try:
+        check(replace(settings, mode="express"))
+    except EspressivoError as error:
+        return str(error)
+    return ""

@@ -4,14 +4,14 @@ import argparse
 import contextlib
 import queue
 
-from espressivo.commands.console import on_stop_signals
+from espressivo.commands.console import on_stop_signals, say
 from espressivo.commands.flags import add_settings, read_settings
 from espressivo.doors.port import OPTIONS, Port, Setup, devices
 from espressivo.doors.port.messages import AMOUNT_CONTROLLER, MODE_CONTROLLER
 from espressivo.errors import EspressivoError
 
 UNITS = {"delay": "MS", "track_delay": "MS", "tempo": "BPM", "meter": "N/D", "send_clock": "on|off"}
-WATCH_SECONDS = 0.2
+WATCH_SECONDS = 0.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.list:
         for title, names in zip(("Inputs", "Outputs"), devices.port_names(), strict=True):
-            print(f"{title}:", *(names or ["(none)"]), sep="\n  ")
+            say(f"{title}:", *(f"  {name}" for name in names or ["(none)"]))
         return 0
     options = {name: getattr(arguments, name) for name in OPTIONS}
     port = Port(Setup(read_settings(arguments)).updated(options))
@@ -50,10 +50,9 @@ def run(arguments: argparse.Namespace) -> int:
         port.open(arguments.in_name, arguments.out_name)
         on_stop_signals(lambda: stops.put(None))  # so that the notes are ended first
         status = port.status()
-        print(
+        say(
             f'Listening on "{status.input}", playing on "{status.output}" '
-            f"{port.setup.options['delay']:g} ms later. Ctrl-C stops.",
-            flush=True,
+            f"{port.setup.options['delay']:g} ms later. Ctrl-C stops."
         )
         _watch(port, stops)
         if port.failure:
@@ -67,7 +66,8 @@ def _watch(port: Port, stops: queue.SimpleQueue[None]) -> None:
     while (status := port.status()).running:
         if status.summary not in ("", said):
             said = status.summary
-            print(f"Playing as {said}.", flush=True)
+            say(f"Playing as {said}.")
         with contextlib.suppress(queue.Empty):
             stops.get(timeout=WATCH_SECONDS)
             port.stop()
+        port.watch()

@@ -41,18 +41,23 @@ def private_environment():
 @contextmanager
 def jack_server():
     """While it runs, this process and its children use it, and no other."""
-    with mock.patch.dict(os.environ, private_environment()):
-        name = os.environ["JACK_DEFAULT_SERVER"]
-        # Without the long timeout, a busy machine makes JACK drop cycles, and their messages.
-        command = ["jackd", "-n", name, "-r", "-S", "-t", "5000"]
-        command += ["-d", "dummy", "-r", "48000", "-p", "256"]
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        with subprocess.Popen(command, **quiet) as server:
-            try:
-                subprocess.run(["jack_wait", "-wt", str(PATIENCE_SECONDS)], check=True, **quiet)
-                yield
-            finally:
-                server.terminate()
+    with mock.patch.dict(os.environ, private_environment()), jackd():
+        yield
+
+
+@contextmanager
+def jackd():
+    """The process of the server that the environment names."""
+    # Without the long timeout, a busy machine makes JACK drop cycles, and their messages.
+    command = ["jackd", "-n", os.environ["JACK_DEFAULT_SERVER"], "-r", "-S", "-t", "5000"]
+    command += ["-d", "dummy", "-r", "48000", "-p", "256"]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, **quiet) as server:
+        try:
+            subprocess.run(["jack_wait", "-wt", str(PATIENCE_SECONDS)], check=True, **quiet)
+            yield server
+        finally:
+            server.terminate()
 
 
 @contextmanager

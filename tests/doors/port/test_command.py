@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from types import SimpleNamespace
 from unittest import mock
 
@@ -13,11 +13,11 @@ import pytest
 
 from espressivo.cli import main
 from espressivo.doors.midi import score_to_midi
-from espressivo.doors.port import Setup, devices
+from espressivo.doors.port import Port, Setup, devices
 from espressivo.doors.port.realtime import Player
 from espressivo.errors import EspressivoError
 from tests.doors.port import jack
-from tests.doors.port.playing import bars, cc, on, sounding, struck
+from tests.doors.port.playing import bars, cc, on, setup, sounding, struck
 
 WITHOUT_RTMIDI = (
     "import sys; sys.modules['rtmidi'] = None; from espressivo.cli import main; sys.exit(main())"
@@ -116,6 +116,24 @@ def test_a_port_that_goes_away_is_reported(monkeypatch, capsys):
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     assert main(["port", "--model", "plain", "--lock", "bar", "--delay", "0"]) == 1
     assert "cannot play on 'Out': no such device" in capsys.readouterr().err
+
+
+def test_a_chosen_port_that_is_unplugged_is_noticed(monkeypatch):
+    present = ["Keys 20:0"]
+
+    @contextmanager
+    def opened(*_):
+        yield SimpleNamespace(name=present[0]), SimpleNamespace(name="Out")
+
+    monkeypatch.setattr(devices, "opened", opened)
+    monkeypatch.setattr(devices, "port_names", lambda: (present, []))
+    with closing(Port(setup(model="plain"))) as port:
+        port.open("keys")
+        port.watch()
+        assert port.status().running
+        present.clear()
+        port.watch()
+        assert not port.status().running and "'Keys 20:0' has gone" in port.status().problem
 
 
 def test_a_second_ctrl_c_does_not_wait_for_the_delay():

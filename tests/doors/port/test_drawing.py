@@ -77,6 +77,33 @@ def test_very_soft_notes_stay_audible(delay):
     assert velocities(out).std() > 0
 
 
+@pytest.mark.parametrize("delay", [0, 0.5])
+@pytest.mark.parametrize("lock", ["groove", "bar"])
+@pytest.mark.parametrize(
+    ("channel", "prepare"),
+    [
+        (0, lambda i: cc(32, i)),
+        (9, lambda i: cc(4, i, 9)),
+        (0, lambda i: Message("pitchwheel", pitch=i)),
+    ],
+    ids=["articulation", "hi-hat pedal", "bend"],
+)
+def test_each_note_starts_under_the_controller_that_was_drawn_for_it(channel, prepare, lock, delay):
+    line = daw_pass(Score(42 + STEPS, STEPS / 4, 0.25, channel=channel), at_seconds=0.1)
+    sent = merged([(0.0999 + i / 8, prepare(int(i))) for i in STEPS], line)
+    out = play(sent, delay, model="auto" if channel else "wild", lock=lock, pedal="off")
+    order = [
+        [
+            m.bytes()[:2]
+            for _, m in each
+            if (m.type[0] in "cp" and m.type != "clock") or is_strike(m)
+        ]
+        for each in (sent, out)
+    ]
+    assert order[0] == order[1]
+    assert not delay or np.ptp(np.diff(moments(out))) > 0.002  # and the notes are still played
+
+
 def zone(declared):
     """Chords of four, each note on the next member channel, and bent before it is struck."""
     sent = [(0, cc(control, value)) for control, value in ((101, 0), (100, 6), (6, 15)) if declared]

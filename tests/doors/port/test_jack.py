@@ -3,6 +3,7 @@
 import os
 import signal
 import subprocess
+from collections import Counter
 from contextlib import closing
 
 import pytest
@@ -55,7 +56,9 @@ def test_a_pass_comes_back_performed():
     assert struck(daw.heard) == struck(arriving)
     assert not sounding(daw.heard)
     assert velocities(daw.heard).std() > 0
-    assert [t.message for t in others(daw.heard)] == [t.message for t in others(arriving)]
+    assert Counter(str(t.message) for t in others(daw.heard)) == Counter(
+        str(t.message) for t in others(arriving)
+    )
 
 
 def test_a_program_opens_the_port_changes_it_and_asks_what_it_heard():

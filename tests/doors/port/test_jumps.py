@@ -21,6 +21,7 @@ from tests.doors.port.playing import (
     others,
     pedalling,
     play,
+    setup,
     simulation,
     sounding,
 )
@@ -73,7 +74,7 @@ def test_each_note_keeps_its_length_and_its_place(order, delay, read):
 
     assert read[-1].span_quarters == (START_QUARTERS, START_QUARTERS + 4)
     assert set(read[-1].onset_quarters % 4) == {0, 2}
-    assert port.stream.tape.describe() == "6 notes in bar 3, at 120 BPM."
+    assert next(port.stream.passes(setup())).describe() == "6 notes in bar 3 of 4/4, at 120 BPM."
 
 
 @pytest.mark.parametrize("lead", [0.0057, 0.022, -0.012])

@@ -2,6 +2,7 @@
 
 import itertools
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from espressivo.doors.port.messages import (
     MODE_CONTROLLER,
     SILENCING_CONTROLLERS,
     is_release,
+    is_strike,
     key_of,
 )
 from espressivo.doors.port.notes import LIVE_WAIT_SECONDS
@@ -150,18 +152,36 @@ def test_no_note_strays_by_more_than_the_delay(arriving, delay, settings):
 
 
 @given(music(bystanders, transport), delays, settings)
-def test_other_messages_keep_their_order_and_the_delay(arriving, delay, settings):
-    def untouched(timed):
-        return [t for t in others(timed) if not any(map(t.message.is_cc, SILENCING_CONTROLLERS))]
+def test_other_messages_keep_their_order_and_move_only_with_their_channel(
+    arriving, delay, settings
+):
+    def untouched(timed, channel):
+        own = (t for t in others(timed) if getattr(t.message, "channel", None) == channel)
+        return [t for t in own if not any(map(t.message.is_cc, SILENCING_CONTROLLERS))]
 
     arriving = ended(arriving, STOP)
     out = play(arriving, delay, sends_clock=True, **settings)
-    assert [t.message for t in untouched(out)] == [t.message for t in untouched(arriving)]
-    expected = [t.seconds + delay for t in untouched(arriving)]
-    assert [t.seconds for t in untouched(out)] == pytest.approx(
-        expected, abs=1e-9 if delay else SLACK
-    )
+    for channel in (None, 0, 1, DRUMS):
+        came, went = untouched(arriving, channel), untouched(out, channel)
+        assert [t.message for t in went] == [t.message for t in came]
+        room = delay * any(key[0] == channel for key in struck(arriving)) + SLACK
+        assert [t.seconds for t in went] == pytest.approx([t + delay for t, _ in came], abs=room)
     assert not pedalling(out, DRUMS)
+
+
+@given(music(releases, bystanders, bystanders, transport), delays, settings)
+def test_whatever_came_before_a_note_on_its_channel_stays_before_it(arriving, delay, settings):
+    def messages_before(timed, key):
+        count, counts = 0, []
+        for _, m in timed:
+            own = getattr(m, "channel", key[0]) == key[0]
+            count += own and (m.type in ("program_change", "pitchwheel", "sysex") or m.is_cc(1))
+            counts += [count] * (is_strike(m) and key_of(m) == key)
+        return np.array(counts)
+
+    out = play(ended(arriving, STOP), delay, sends_clock=True, **settings)
+    for key in struck(arriving):
+        assert (messages_before(out, key) >= messages_before(arriving, key)).all()
 
 
 @given(music(bystanders), st.lists(st.tuples(gaps, values), max_size=6), delays, settings)

@@ -1,22 +1,58 @@
-// Opens what the MIDI port heard in the player.
+// Opens what the MIDI port heard in the player, with a bar in which to correct it.
 
-import { byId } from "./dom.js";
-import { announce, attempt } from "./status.js";
-
-const WHAT_NEXT =
-  "Click Save MIDI, and drop the take at the part's first bar. " +
-  "If that is not your song's tempo, send MIDI clock or give the tempo in Set-up, and play the part again.";
+import { byId, setText } from "./dom.js";
+import { attempt } from "./status.js";
 
 export class HeardView {
+  #link;
+  #openSong;
+  #song; // that the bar belongs to
+  #corrections = {};
+
   constructor(link, openSong, onOpen) {
-    const open = () => {
-      onOpen();
-      attempt(async () => {
-        const { song, activity } = await link.act("heard");
-        await openSong(song);
-        announce(`Heard ${activity} ${WHAT_NEXT}`);
-      }, "Reading…");
+    [this.#link, this.#openSong] = [link, openSong];
+    document.querySelector("main").prepend(byId("heard-template").content);
+    for (const id of ["open-heard", "setup-heard"]) {
+      byId(id).addEventListener("click", () => (onOpen(), this.#read({})));
+    }
+    const on = (name, corrected) => {
+      byId(`heard-${name}`).addEventListener("change", ({ target }) => {
+        target.blur(); // so that keys play again
+        this.#read({ pass: 0, ...this.#corrections, ...corrected(target.value) });
+      });
     };
-    for (const id of ["open-heard", "setup-heard"]) byId(id).addEventListener("click", open);
+    on("pass", (value) => ({ pass: Number(value), first_beat: null }));
+    on("tempo", (tempo) => ({ tempo }));
+    on("meter", (meter) => ({ meter, first_beat: null }));
+    on("beat", (value) => ({ first_beat: value ? Number(value) : null }));
+    // The title changes with every song, however it was opened.
+    new MutationObserver(() => this.#showIfOpen()).observe(document.querySelector("title"), { childList: true });
+  }
+
+  #read(corrections) {
+    return attempt(async () => {
+      const heard = await this.#link.act("heard", corrections);
+      const superseded = Object.keys(corrections).length && this.#song !== heard.song.id && this.#song;
+      this.#corrections = { pass: heard.pass, first_beat: corrections.first_beat };
+      this.#song = heard.song.id;
+      await this.#openSong(heard.song);
+      [...byId("song").options].find((option) => option.value === superseded)?.remove();
+      this.#show(heard);
+    }, "Reading…");
+  }
+
+  #show({ passes, pass, tempo, clocked, meter, first_beat, activity, advice, warnings }) {
+    byId("heard-pass").replaceChildren(...passes.map((name, number) => new Option(name, number, false, number === pass)));
+    byId("heard-pass").parentElement.hidden = passes.length < 2;
+    Object.assign(byId("heard-tempo"), { value: tempo, disabled: clocked });
+    byId("heard-meter").value = meter;
+    byId("heard-beat").value = first_beat;
+    setText(byId("heard-text"), `Heard ${activity} ${advice}`);
+    setText(byId("heard-warnings"), warnings.join(" "));
+    this.#showIfOpen();
+  }
+
+  #showIfOpen() {
+    byId("heard").hidden = byId("song").value !== this.#song;
   }
 }

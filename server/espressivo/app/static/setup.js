@@ -38,6 +38,9 @@ export class SetupView {
     on(byId("install-form"), "submit", "install-error", () => this.#install(actAndShow));
     on(byId("port-on"), "change", "option-error", (box) => link.change({ port_on: box.checked }));
     on(byId("login"), "change", "app-error", (box) => actAndShow("login", { on: box.checked }));
+    on(byId("dismiss-app-notice"), "click", "app-error", async () => this.show(await link.act("dismiss")));
+    on(byId("port-options"), "toggle", "app-error", () => this.#lookUp());
+    on(byId("port-part"), "change", "option-error", (menu) => link.change({ settings: { part: menu.value } }));
     on(byId("quit"), "click", "app-error", () => this.#quit());
     for (const side of SIDES) on(byId(side), "change", "option-error", (menu) => link.change({ [side]: menu.value }));
     for (const field of this.#options) {
@@ -49,7 +52,7 @@ export class SetupView {
   async start(status) {
     await this.#lookUp();
     const { device, must_move } = this.#computer;
-    const wanted = !status?.preferences.welcomed || status.notice || device.state === "outdated" || must_move;
+    const wanted = !status?.preferences.welcomed || status.notice || device.state === "outdated" || must_move || this.#isOnAnotherPort();
     if (status && wanted) byId("setup").showModal();
   }
 
@@ -67,11 +70,11 @@ export class SetupView {
     }
     byId("gone").close();
     byId("app-notice").hidden = !status.notice;
-    setText(byId("app-notice"), status.notice);
+    setText(byId("app-notice-text"), status.notice);
     this.#showServer(status.server);
     this.#showPort(status);
     // Only on a change, so that a poll never takes back what the user is just entering.
-    const shown = (each) => JSON.stringify({ ...each?.preferences, settings: null });
+    const shown = (each) => JSON.stringify({ ...each?.preferences, settings: each?.preferences.settings.part });
     if (shown(status) !== shown(before)) this.#showPreferences();
   }
 
@@ -80,8 +83,9 @@ export class SetupView {
     await this.#lookUp();
   }
 
+  /** The MIDI system is left alone until its ports are on show. */
   async #lookUp() {
-    this.#showComputer(await askJson("app/computer"));
+    this.#showComputer(await (byId("port-options").open ? this.#link.act("ports") : askJson("app/computer")));
   }
 
   async #install(actAndShow) {
@@ -116,11 +120,16 @@ export class SetupView {
     const { device, midi, options } = computer;
     const [label, describe] = DEVICE[device.state];
     setText(byId("install"), label);
-    setText(byId("device-state"), describe(device.folder));
+    setText(byId("device-state"), device.warning && device.state === "installed" ? "" : describe(device.folder));
+    setText(byId("device-warning"), device.state === "absent" ? "" : device.warning);
     setText(byId("version"), computer.version);
     byId("install").classList.toggle("primary", device.state !== "installed");
     if (!device.folder) this.#askForLibrary(true);
     byId("login").checked = computer.login;
+    byId("login-items").hidden = !(computer.login && computer.system === "darwin");
+    byId("install").disabled = computer.must_move;
+    byId("login").disabled = computer.must_move && !computer.login;
+    byId("port-part").replaceChildren(...computer.parts.map((part) => new Option(part)));
     byId("must-move").hidden = !computer.must_move;
     byId("needs-loopback").hidden = Boolean(midi.virtual);
     for (const field of this.#options) {
@@ -128,7 +137,9 @@ export class SetupView {
       field.parentElement.title = help;
       if (range) [field.min, field.max] = range;
     }
-    if (this.#status) this.#showPreferences();
+    if (!this.#status) return;
+    this.#showPreferences();
+    this.#showServer(this.#status.server);
   }
 
   #showPreferences() {
@@ -139,11 +150,12 @@ export class SetupView {
     }
     setText(byId("lateness"), describeLateness(preferences.options));
     if (!this.#computer) return;
+    byId("port-part").value = preferences.settings.part ?? "auto";
     const { midi } = this.#computer;
     for (const side of SIDES) {
       const [chosen, virtual] = [preferences[side], midi.virtual?.[side]];
       const names = new Set([...midi[side], chosen].filter(Boolean));
-      const others = [...names].map((name) => new Option(midi[side].includes(name) ? name : `${name} (absent)`, name));
+      const others = [...names].map((name) => new Option(midi[side].includes(name) || !midi.listed ? name : `${name} (absent)`, name));
       byId(side).replaceChildren(new Option(virtual ?? "Choose a port…", ""), ...others);
       byId(side).value = chosen;
       setText(byId(`${side}-name`), chosen || virtual || (side === "input" ? "the first port" : "the second port"));
@@ -151,10 +163,17 @@ export class SetupView {
     }
   }
 
-  #showServer({ owner, port, last, seconds_ago }) {
-    const state = owner === "stranger" ? "fault" : last && seconds_ago < BUSY_SECONDS ? "busy" : "on";
+  #isOnAnotherPort() {
+    const server = this.#status?.server;
+    return Boolean(server) && server.port !== server.device_port && (this.#computer?.device.state ?? "absent") !== "absent";
+  }
+
+  #showServer({ owner, port, device_port, default_port, last, seconds_ago }) {
+    const apart = this.#isOnAnotherPort();
+    const state = owner === "stranger" || apart ? "fault" : last && seconds_ago < BUSY_SECONDS ? "busy" : "on";
     for (const id of ["server-light", "server-state"]) byId(id).dataset.state = state;
-    setText(byId("server-state"), SERVER[owner](port));
+    const said = apart ? `The server is on port ${port}, but the device was installed for ${device_port}. Install it again.` : SERVER[owner](port);
+    setText(byId("server-state"), port === default_port ? said : `${said} Set the device's Port to ${port}.`);
     setText(byId("server-last"), last ? `${sentence(ago(seconds_ago))}: ${last}` : "No clip has come yet.");
   }
 
@@ -165,7 +184,7 @@ export class SetupView {
     const manner = version ? ` It plays ${version}, as the player does. Choose Express there for the model.` : "";
     setText(byId("port-light"), version ? `MIDI port: ${version}` : "MIDI port");
     setText(byId("port-error"), sentence(port.problem));
-    setText(byId("port-state"), port.running ? `The port is on.${manner}` : "The port is off.");
+    setText(byId("port-state"), port.running ? `The port is on.${manner}` : preferences.port_on ? "The port is not working." : "The port is off.");
     const last = `${sentence(ago(port.seconds_ago))}: ${port.activity}${port.summary && ` Played as ${port.summary}.`}`;
     setText(byId("port-last"), port.notes ? last : "No notes have come yet.");
     byId("open-heard").hidden = byId("setup-heard").disabled = !port.notes;

@@ -17,13 +17,17 @@ NO_RTMIDI = (
     'pip install ".[port]". On Python 3.13 and later that needs a C++ compiler; '
     "on Python 3.10 to 3.12 it does not"
 )
+WINDOWS_11 = (
+    "On Windows 11, new loopMIDI ports may show only once the Windows MIDI Service, or the "
+    "computer, has restarted. Two loopback pairs from Windows MIDI Services should do instead"
+)
 NO_VIRTUAL_PORTS = (
     "Windows has no virtual MIDI ports. Install loopMIDI, add two ports there, and choose them: in "
-    "the app under Ports and timing, or with --in and --out"
+    f"the app under Ports and timing, or with --in and --out. {WINDOWS_11}"
 )
 SYSTEM_ADVICE = {
     "darwin": "Check that Audio MIDI Setup opens, and shows your devices",
-    "win32": "Install loopMIDI, and add two ports there",
+    "win32": f"Install loopMIDI, and add two ports there. {WINDOWS_11}",
 }
 LINUX_ADVICE = (
     "Install ALSA (apt install libasound2) and load its sequencer (modprobe snd-seq). Or install "
@@ -59,9 +63,9 @@ def opened(
 ) -> Iterator[tuple[Any, Any]]:
     """The input and the output. A name of None makes a virtual port."""
     backend = _backend()
-    inputs, outputs = _ports(backend)
     if sys.platform == "win32" and None in (in_name, out_name):
         raise EspressivoError(NO_VIRTUAL_PORTS)
+    inputs, outputs = ({}, {}) if in_name is None and out_name is None else _ports(backend)
     source = VIRTUAL_IN if in_name is None else inputs[find(in_name, inputs, "input")]
     target = VIRTUAL_OUT if out_name is None else outputs[find(out_name, outputs, "output")]
     with contextlib.ExitStack() as ports:
@@ -78,13 +82,31 @@ def find(wanted: str, names: Collection[str], kind: str) -> str:
     if wanted in names:
         return wanted
     found = [name for name in names if wanted.casefold() in name.casefold()]
-    number = re.compile(WINDOWS_NUMBER if sys.platform == "win32" else ALSA_NUMBER)
-    found = found or [name for name in names if number.sub("", name) == number.sub("", wanted)]
+    found = found or [name for name in names if _unnumbered(name) == _unnumbered(wanted)]
     if len(found) == 1:
         return found[0]
     problem = f"more than one MIDI {kind}" if found else f"no MIDI {kind}"
     choices = ", ".join(map(repr, found or names)) or "none"
-    raise EspressivoError(f"{problem} matches {wanted!r}. The choices are: {choices}")
+    advice = f". {WINDOWS_11}" if sys.platform == "win32" and not found else ""
+    raise EspressivoError(f"{problem} matches {wanted!r}. The choices are: {choices}{advice}")
+
+
+def uses_jack(port: Any) -> bool:
+    return getattr(port, "api", None) == "UNIX_JACK"
+
+
+def first_absent(in_name: str | None, out_name: str | None) -> str | None:
+    """Which of these has left the system, if either. A name of None is not looked for."""
+    if in_name is None and out_name is None:
+        return None
+    for wanted, names in zip((in_name, out_name), port_names(), strict=True):
+        if wanted is not None and _unnumbered(wanted) not in map(_unnumbered, names):
+            return wanted
+    return None
+
+
+def _unnumbered(name: str) -> str:
+    return re.sub(WINDOWS_NUMBER if sys.platform == "win32" else ALSA_NUMBER, "", name)
 
 
 def _ports(backend: Any) -> tuple[dict[str, str], dict[str, str]]:

@@ -15,7 +15,7 @@ from espressivo.doors.port.notes import Note
 from espressivo.doors.port.options import Setup
 from espressivo.doors.port.pedal import Pedal
 from espressivo.doors.port.scheduler import Scheduler
-from espressivo.doors.port.send_queue import SendQueue
+from espressivo.doors.port.send_queue import Event, SendQueue
 
 # With no clock, nothing tells a stop's All Notes Off from a jump's. What it spared ends by then.
 SPARED_SECONDS = 8.0
@@ -83,19 +83,22 @@ class Intake:
             self._release(self._keys.take(key, now), now)
         channel = self._instruments.of(message.channel)
         if messages.is_key_switch((channel, message.note)):  # no note crosses it, read or unread
-            event = self._queue.add(message, self._barrier(now), self._lane(key))
+            event = self._add(message, self._barrier(now), key)
             self._barrier(now)
         else:
-            event = self._queue.add(message, delay.deadline(now), self._lane(key))
+            event = self._add(message, delay.deadline(now), key)
         note = Note(message.note, channel, message.velocity, self._scheduler.settings, now, event)
         if event.latest == math.inf:
             self._last_struck = note
         self.listener.strike(note, now, now + delay.seconds)
         self._keys.strike(note)
 
-    def _lane(self, key: Key) -> Key:
-        """In an MPE zone, a note stays behind the gestures that prepare its channel."""
-        return (key[0], -1) if key[0] in self._instruments.masters else key
+    def _add(self, message: Message, seconds: float, key: Key) -> Event:
+        """In an MPE zone, a channel's notes share a lane with the gestures that prepare them."""
+        channel = key[0]
+        lane = (channel, -1) if channel in self._instruments.masters else key
+        channels = {channel, self._instruments.of(channel)}
+        return self._queue.add(message, seconds, lane, channels=channels)
 
     def _release(self, note: Note | None, now: float, message: Message | None = None) -> None:
         if note:
@@ -116,7 +119,7 @@ class Intake:
         self.listener.control(message, now)
         prepares = channel in self._instruments.masters and messages.is_gesture(message)
         if prepares and all(note.key[0] != channel for note in self._keys):
-            self._queue.add(message, seconds, self._lane((channel, 0)))
+            self._add(message, seconds, (channel, 0))
         else:
             self._queue.pass_through(message, seconds)
 
@@ -137,6 +140,9 @@ class Intake:
             if passage and passage.notes[0].onset_seconds <= now - JUMP_SECONDS:
                 self._pedal.end_pass()
         self.listener.follow(message, now, self._settled(now))
+        if message.type == "sysex" and not messages.is_sync(message):  # it may retune any channel
+            self._barrier(now)
+            self.listener.control(message, now)
         if self._setup.sends_clock or not messages.is_sync(message):
             self._queue.pass_through(message, now + self._setup.delay_seconds)
 

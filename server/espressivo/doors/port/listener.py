@@ -1,7 +1,6 @@
 """Divides the input into passages, places its notes in them, and keeps what they held."""
 
 import math
-from collections import deque
 
 from mido import Message
 
@@ -12,12 +11,14 @@ from espressivo.doors.port.options import Setup
 from espressivo.doors.port.passage import GRID, Passage
 from espressivo.doors.port.recording import Recorder
 from espressivo.doors.port.scheduler import Scheduler
-from espressivo.doors.port.tape import Tape
+from espressivo.doors.port.tape import LeadIn, Tape
 from espressivo.doors.port.transport import POSITIONS_PER_QUARTER, Transport
 
 NEW_COUNT_SECONDS = 4.0  # with no song position, the note after this much silence starts a bar
 LOOP_SECONDS = 0.1  # music that starts again this soon, and further back, is looping
-LEAD_IN_CONTROLS = 256  # that are kept from before a passage's first note
+NEW_TAPE_SECONDS = 60.0  # a shorter silence may be a rest, so the tape runs on through it
+RECENT_TAPES = 4
+CLOCK_BREAK = "a break in the MIDI clock"
 STRAY_NOTES = 8  # with no clock, fewer are keys being tried, and do not replace a longer tape
 
 
@@ -33,8 +34,11 @@ class Listener:
         self.transport = Transport(setup.tempo)
         self.passage: Passage | None = None  # it begins with its first note
         self.tape: Tape | None = None  # the latest that is worth keeping
+        self.recent_tapes: tuple[Tape, ...] = ()  # the latest last. Each has a note.
         self._scheduler = scheduler
-        self._controls: deque[tuple[float, Message]] = deque(maxlen=LEAD_IN_CONTROLS)
+        self._lead_in = LeadIn()
+        self._resting: Tape | None = None  # that the next passage goes on with
+        self._cut_from = ""  # for the next tape
         self._start_quarters = 0.0  # of the next passage, in the song
         self._ended: Passage | None = None  # the last one in the song
         self._ended_seconds = -math.inf  # of the last one, in the song or not
@@ -50,22 +54,31 @@ class Listener:
         located, jumps = transport.located(now), transport.interrupted_by(message)
         transport.follow(message, now)
         if jumps or located != transport.located(now):
+            if message.type == "clock":
+                self._note_cut(CLOCK_BREAK)
             fresh = self._end(now, silent_seconds, carrying=True)
             if transport.located(now):
                 self._find_loop(now)
             self._place(fresh, now)
 
     def control(self, message: Message, now: float) -> None:
-        self._controls.append((now, message))
-        if self.passage:
-            self.passage.tape.add_control(message, self.passage.position())
+        self._lead_in.add(message, now)
+        if passage := self.passage:
+            passage.tape.add_control(message, passage.on_tape(passage.position(), now))
 
     def end_passage(self, now: float, silent_seconds: float, *, carrying: bool = False) -> None:
         """With `carrying`, notes that have only just been struck begin the next one."""
         self._place(self._end(now, silent_seconds, carrying=carrying), now)
 
     def strike(self, note: Note, now: float, silent_seconds: float) -> None:
-        if self.passage and self._lost_count(self.passage, now):
+        if (passage := self.passage) and self._lost_count(passage, now):
+            rests = now < passage.last_input_seconds + NEW_TAPE_SECONDS
+            if passage.recorder or passage.tape.clocked != self.transport.has_clock(now):
+                self._note_cut(CLOCK_BREAK)
+            elif rests:
+                self._resting = passage.tape
+            else:
+                self._note_cut("a silence of over a minute")
             self.end_passage(now, silent_seconds)
         self._place([note], now)
 
@@ -100,10 +113,18 @@ class Listener:
             self._scheduler.recording = passage.recorder.recording_after(passage.quarters, tracks)
         return fresh
 
+    def _note_cut(self, cause: str) -> None:
+        if self.passage and (count := self.passage.tape.struck):
+            self._cut_from = f"{count:,} note{'s' * (count != 1)} before {cause}"
+
     def _offer(self, tape: Tape) -> None:
         kept = self.tape
+        if tape not in self.recent_tapes:
+            self.recent_tapes = (*self.recent_tapes, tape)[-RECENT_TAPES:]
         stray = not tape.located and len(tape) < min(STRAY_NOTES, len(kept or ()))
-        unfinished = self._looping and tape.located and kept and tape.quarters <= kept.quarters
+        unfinished = (
+            self._looping and tape.located and kept and kept.located and tape.end <= kept.end
+        )
         if not (stray or unfinished):
             self.tape = tape
 
@@ -136,10 +157,10 @@ class Listener:
 
     def _begin(self, now: float) -> Passage:
         located = self.transport.located(now)
-        tape = Tape(self.setup.meter, located=located)
-        for seconds, message in self._controls:
-            if seconds > self._ended_seconds - JUMP_SECONDS:
-                tape.add_control(message, 0)
+        if not self.transport.has_clock(now):
+            self.transport.tempo = self.setup.tempo
+        tape = self._resting or self._new_tape(now)
+        self._resting, self._cut_from = None, ""
         if located:
             self.passage = Passage(
                 0.0, Recorder(self._scheduler.recording, self._start_quarters), tape
@@ -149,3 +170,12 @@ class Listener:
         self._scheduler.passages.append(self.passage)
         self.advance(now)
         return self.passage
+
+    def _new_tape(self, now: float) -> Tape:
+        number = self.recent_tapes[-1].number + 1 if self.recent_tapes else 1
+        transport = self.transport
+        tape = Tape(number, clocked=transport.has_clock(now), located=transport.located(now))
+        tape.cut_from = self._cut_from
+        for message in self._lead_in.since(self._ended_seconds - JUMP_SECONDS):
+            tape.add_control(message, 0)
+        return tape

@@ -62,6 +62,10 @@ class Passage:
         drawn = abs(nearest - quarters) * 60 / self.tempo < JITTER_SECONDS
         return max(nearest if drawn else quarters, 0.0)
 
+    def on_tape(self, quarters: float, seconds: float) -> float:
+        """One moment of this passage, as its tape counts."""
+        return self.origin_quarters + quarters if self.tape.clocked else seconds
+
     def strike(self, note: Note) -> None:
         ago = self.seconds - note.onset_seconds  # it may have come before the passage began
         if self.recorder:
@@ -69,6 +73,7 @@ class Passage:
         note.number, note.onset_quarters = self.note_count, self.position(ago)
         self.notes.append(note)
         self.note_count += 1
+        self.tape.struck += 1
         self.channels.add(note.channel)
         self.last_input_seconds = self.seconds
         if self.recorder:
@@ -77,7 +82,9 @@ class Passage:
     def release(self, note: Note) -> None:
         note.release_quarters = max(self.position(), note.onset_quarters)
         self.last_input_seconds = self.seconds
-        self.tape.add_note(note, note.release_quarters, self.tempo)
+        onset = self.on_tape(note.onset_quarters, note.onset_seconds)
+        release = self.on_tape(note.release_quarters, self.seconds)
+        self.tape.add_note(note, onset, release, self.tempo)
         if self.recorder:
             self.recorder.released(note, note.release_quarters, self.tempo)
 
@@ -86,6 +93,7 @@ class Passage:
         fresh = [note for note in self.held() if note.onset_seconds > after_seconds]
         for note in fresh:
             self.notes.remove(note)
+            self.tape.struck -= 1
             if self.recorder:
                 self.recorder.withdrawn(note)
         return fresh

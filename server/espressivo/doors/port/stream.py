@@ -2,13 +2,14 @@
 
 import logging
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from mido import Message
 
 from espressivo.doors.port import feedback, messages
+from espressivo.doors.port.heard import Pass, passes
 from espressivo.doors.port.intake import Intake
 from espressivo.doors.port.options import Setup
 from espressivo.doors.port.pedal import Pedal
@@ -50,6 +51,11 @@ class Stream:
     @property
     def tape(self) -> Tape | None:
         return self._intake.listener.tape
+
+    def passes(self, setup: Setup) -> Iterator[Pass]:
+        """What it has heard lately, the likeliest first. Any thread may ask."""
+        listener = self._intake.listener
+        return passes(listener.tape, listener.recent_tapes, setup) if listener.tape else iter(())
 
     def receive(self, message: Message, now: float) -> None:
         now = self._advance(now)

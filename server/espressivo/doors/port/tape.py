@@ -1,100 +1,87 @@
-"""Keeps one pass as it came in, and writes it as a MIDI file."""
+"""Keeps each pass as it came in. `heard.py` reads it as music."""
 
-import io
 from array import array
+from collections import deque
+from collections.abc import Iterator
 
-import mido
 import numpy as np
+from mido import Message
+from mido.midifiles.meta import encode_variable_int
 
-from espressivo.core.meter import find_bars
-from espressivo.core.units import TICKS_PER_QUARTER
+from espressivo.core.units import Floats
 from espressivo.doors.port.notes import Note
 from espressivo.doors.port.recording import MOST_NOTES
-from espressivo.doors.port.transport import tempo_map
 
-MOST_CONTROLS = 100_000
-NOTE_COLUMNS, CONTROL_COLUMNS = 6, 4
-RELEASE, CONTROL, STRIKE, AFTER = range(4)  # their order within one tick
+# With the notes, these stay within what a MIDI file may hold.
+MOST_CONTROLS, MOST_CONTROL_BYTES = 900_000, 8_000_000
+LEAD_IN_CONTROLS = 256  # that are kept in order from before a pass's first note
+
+ONSET, RELEASE, TEMPO, CHANNEL, PITCH, VELOCITY = NOTE_COLUMNS = range(6)
 
 
 class Tape:
-    """The stream's thread writes it, and any other may read it meanwhile."""
+    """The stream's thread only adds to it, so any other may read it meanwhile.
 
-    def __init__(self, meter: tuple[int, int], *, located: bool) -> None:
+    Positions are in quarters if there was a MIDI clock, and otherwise in seconds.
+    """
+
+    def __init__(self, number: int, *, clocked: bool, located: bool) -> None:
+        self.number, self.clocked = number, clocked
         self.located = located  # its positions are the song's
         self.summary = ""  # of how it was played
-        self.quarters = 0.0  # how far it reaches
+        self.end = 0.0  # of its last note
         self.loop: tuple[float, float] | None = None  # of which it is a whole turn
-        self._meter = meter
-        self._notes, self._controls = array("d"), array("d")
+        self.cut_from = ""  # the notes that it follows with no stop between, in words
+        self.struck = 0  # its notes, with those that are still held or that it has no room for
+        self.lost_controls = 0
+        self._notes, self._control_positions = array("d"), array("d")
+        self._controls: list[bytes] = []
+        self._control_bytes = 0
 
     def __len__(self) -> int:
-        return len(self._notes) // NOTE_COLUMNS
+        return len(self._notes) // len(NOTE_COLUMNS)
 
-    def add_note(self, note: Note, release_quarters: float, tempo: float) -> None:
+    def add_note(self, note: Note, onset: float, release: float, tempo: float) -> None:
         if len(self) < MOST_NOTES:
-            times = note.onset_quarters, release_quarters, tempo
-            self._notes.extend(array("d", (*times, note.key[0], note.pitch, note.velocity)))
-            self.quarters = max(self.quarters, release_quarters)
+            row = onset, release, tempo, note.key[0], note.pitch, note.velocity
+            self._notes.extend(array("d", row))
+            self.end = max(self.end, release)
 
-    def add_control(self, message: mido.Message, quarters: float) -> None:
-        """Any channel message but a note. Some have one byte of data, and some two."""
-        if len(self._controls) < MOST_CONTROLS * CONTROL_COLUMNS:
-            self._controls.extend(array("d", (quarters, *message.bytes(), -1)[:CONTROL_COLUMNS]))
+    def add_control(self, message: Message, position: float) -> None:
+        """SysEx, or any channel message but a note."""
+        status, *data = message.bytes()
+        length = encode_variable_int(len(data)) if message.type == "sysex" else []
+        self._control_bytes += len(data)
+        if len(self._controls) < MOST_CONTROLS and self._control_bytes <= MOST_CONTROL_BYTES:
+            self._controls.append(bytes([status, *length, *data]))
+            self._control_positions.append(position)
+        else:
+            self.lost_controls += 1
 
-    def describe(self) -> str:
-        notes = self._note_rows()
-        count = f"{len(notes):,} note{'s' * (len(notes) != 1)}"
-        tempo = f"{np.median(notes[:, 2]):.0f} BPM"
-        if not self.located:
-            return f"{count} with no MIDI clock, counted at {tempo}."
-        bars = find_bars([notes[:, 0].min(), notes[:, 0].max()], self._meter)
-        first, last = np.rint(bars.start / bars.length).astype(int) + 1
-        place = f"bar {first}" if first == last else f"bars {first} to {last}"
-        return f"{count} in {place}, at {tempo}."
+    def notes(self) -> Floats:
+        """A copy, with a row for each note."""
+        return np.array(self._notes[:]).reshape(-1, len(NOTE_COLUMNS))
 
-    def to_midi(self) -> bytes:
-        """It starts at the bar line before the first note."""
-        notes = self._note_rows()
-        notes = notes[np.argsort(notes[:, 0], kind="stable")]
-        start = float(find_bars(notes[0, 0], self._meter).start)
-        end = notes[:, 1].max()
-        upper, lower = self._meter
-        events = [
-            (start, 0, mido.MetaMessage("time_signature", numerator=upper, denominator=lower))
-        ]
-        for quarters, tempo in tempo_map(notes[:, 0], notes[:, 2], self._meter):
-            events.append((quarters, 0, mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(tempo))))
-        controls = np.array(self._controls[:]).reshape(-1, CONTROL_COLUMNS)
-        for quarters, (_, *data) in zip(
-            self._in_loop(controls[:, 0]).clip(start, end), controls.tolist(), strict=True
-        ):
-            message = mido.Message.from_bytes([int(byte) for byte in data if byte >= 0])
-            events.append((quarters, CONTROL, message))
-        for onset, release, _, channel, pitch, velocity in notes.tolist():
-            key = {"channel": int(channel), "note": int(pitch)}
-            brief = _tick(release) == _tick(onset)
-            events.append((onset, STRIKE, mido.Message("note_on", velocity=int(velocity), **key)))
-            events.append((release, AFTER if brief else RELEASE, mido.Message("note_off", **key)))
-
-        track, last = mido.MidiTrack(), _tick(start)
-        for quarters, _, message in sorted(events, key=lambda e: (_tick(e[0]), e[1])):
-            message.time, last = max(_tick(quarters) - last, 0), max(_tick(quarters), last)
-            track.append(message)
-        file = io.BytesIO()
-        mido.MidiFile(type=0, ticks_per_beat=TICKS_PER_QUARTER, tracks=[track]).save(file=file)
-        return file.getvalue()
-
-    def _note_rows(self) -> np.ndarray:
-        notes = np.array(self._notes[:]).reshape(-1, NOTE_COLUMNS)
-        notes[:, :2] += (self._in_loop(notes[:, 0]) - notes[:, 0])[:, None]
-        return notes
-
-    def _in_loop(self, quarters: np.ndarray) -> np.ndarray:
-        """With a track delay, a turn ends with the first notes of the next. They go in front."""
-        start, end = self.loop or (0, np.inf)
-        return np.where(quarters >= end, quarters - (end - start), quarters)
+    def controls(self) -> tuple[Floats, list[bytes]]:
+        """Their positions, and their bytes as a MIDI file holds them."""
+        positions = np.array(self._control_positions[:])
+        return positions, self._controls[: len(positions)]
 
 
-def _tick(quarters: float) -> int:
-    return round(quarters * TICKS_PER_QUARTER)
+class LeadIn:
+    """The messages that came lately. Of older ones, it keeps the last value of each controller."""
+
+    def __init__(self) -> None:
+        self._latest: deque[tuple[float, Message]] = deque()
+        self._older: dict[tuple[int, int], tuple[float, Message]] = {}
+
+    def add(self, message: Message, now: float) -> None:
+        self._latest.append((now, message))
+        if len(self._latest) > LEAD_IN_CONTROLS:
+            _, oldest = timed = self._latest.popleft()
+            kind = oldest.bytes()[0], getattr(oldest, "control", 0)
+            self._older.pop(kind, None)  # so that they stay in order of arrival
+            self._older[kind] = timed
+
+    def since(self, seconds: float) -> Iterator[Message]:
+        return (m for when, m in (*self._older.values(), *self._latest) if when > seconds)

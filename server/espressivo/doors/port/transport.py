@@ -18,10 +18,11 @@ TEMPO_JITTER = 0.015  # of a tempo that is measured by the clock
 
 
 class Transport:
-    """Without MIDI clock it counts on at the last tempo it knew."""
+    """Without MIDI clock it counts on at `tempo`."""
 
     def __init__(self, tempo: float) -> None:
         self.tempo = tempo
+        self._clock_tempo: float | None = None  # the last that was measured
         self._running = False
         self._song_clocks = 0  # the song position of the next clock message
         self._clock_seconds: deque[float] = deque(maxlen=CLOCKS_PER_QUARTER + 1)
@@ -34,6 +35,10 @@ class Transport:
     def located(self, now: float) -> bool:
         """Whether `quarters` is a position in the song, and not just a count."""
         return self._running and now - self._mark_seconds < LOST_SECONDS
+
+    def has_clock(self, now: float) -> bool:
+        last = self._clock_seconds[-1] if self._clock_seconds else -math.inf
+        return self.located(now) or now - last < LOST_SECONDS
 
     def ticking(self, now: float) -> bool:
         """Whether the song is playing, or was a moment ago."""
@@ -58,7 +63,7 @@ class Transport:
             case "songpos" if not self._running or self.interrupted_by(message):
                 self._locate(message.pos * CLOCKS_PER_QUARTER // POSITIONS_PER_QUARTER, now)
             case "start" | "continue":
-                self._running = True
+                self._running, self.tempo = True, self._clock_tempo or self.tempo
                 self._locate(0 if message.type == "start" else self._song_clocks, now)
             case "stop" | "reset":
                 self._running = False
@@ -79,7 +84,7 @@ class Transport:
         times.append(now)
         if len(times) >= FEWEST_CLOCKS and now > times[0]:
             tempo = 60 * (len(times) - 1) / CLOCKS_PER_QUARTER / (now - times[0])
-            self.tempo = min(max(tempo, SLOWEST_TEMPO), FASTEST_TEMPO)
+            self.tempo = self._clock_tempo = min(max(tempo, SLOWEST_TEMPO), FASTEST_TEMPO)
 
 
 def tempo_map(onsets: Floats, tempos: Floats, meter: tuple[int, int]) -> list[tuple[float, float]]:
