@@ -1,26 +1,24 @@
 """`espressivo render`: perform MIDI files, or folders of them."""
 
 import argparse
-import sys
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 
 from tqdm import tqdm
 
+from espressivo.commands.console import say, warn
 from espressivo.commands.flags import add_settings, read_settings
 from espressivo.commands.render_file import Outcome, Renderer
-from espressivo.core.settings import AUTO, SPECS
-from espressivo.doors.midi import Selection, read_song
+from espressivo.commands.track_flags import BY_TRACK, add_track_flags, read_track_flags
+from espressivo.doors.midi import read_song
 from espressivo.doors.midi.batch import PNG_ENDING, WAV_ENDING, Job, check_inputs_survive, plan_jobs
-from espressivo.doors.midi.events import CHANNELS
-from espressivo.doors.midi.limits import MAX_TRACKS
 from espressivo.doors.midi.report import counted
 from espressivo.doors.midi.workers import run_jobs
 from espressivo.engine import check
 from espressivo.errors import EspressivoError
+from espressivo.models import catalog
 
 MOST_PLANS_NAMED = 3
 
@@ -31,24 +29,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("inputs", nargs="+", type=Path, metavar="IN", help="MIDI files, or folders of them.")
     add("-o", "--output", metavar="OUT", help="A MIDI file, a .wav file, or a folder.")
     add("--overwrite", action="store_true", help="Allow an output to replace an input.")
-    add("-n", "--dry-run", action="store_true", help="Say what would be done, and write nothing.")
+    add(
+        "-n",
+        "--dry-run",
+        action="store_true",
+        help="List the tracks and their parts; write nothing.",
+    )
     add("-v", "--verbose", action="store_true", help="Say what is done to each part.")
     add("--tempo", type=float, metavar="BPM", help="For files that state no tempo. Default: 120.")
-    add("--tracks", type=_numbers(MAX_TRACKS), metavar="2,4-6", help="Perform only these tracks.")
-    add("--channels", type=_numbers(CHANNELS), metavar="1,3", help="Perform only these channels.")
     add("--like", type=Path, metavar="PLAYED.mid", help="Follow your own playing of the opening.")
     add("--plot", type=Path, metavar="TAKE.png", help="Draw the take as well.")
     add("--soundfont", type=Path, metavar="PIANO.sf2", help="The instrument for a .wav output.")
-    add(
-        "--part",
-        dest="parts",
-        action="extend",
-        type=_parts,
-        default=[],
-        metavar="[TRACK=]" + "|".join(SPECS["part"].choices),
-        help="What to play all parts as, or one track, as in 2=bass. Repeatable. Default: auto.",
-    )
-    add_settings(parser, without=["part"])
+    add_track_flags(parser)
+    add_settings(parser, without=BY_TRACK)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -59,12 +52,12 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         outcomes = _render(renderer, jobs)
     except KeyboardInterrupt:
-        print("Stopped. Any file that was written is whole.", file=sys.stderr)
+        warn("Stopped. Any file that was written is whole.")
         raise
     _print_notices(jobs, outcomes)
     failed = sum(outcome.error is not None for outcome in outcomes)
     if len(jobs) > 1 or not failed:
-        print(_summary(arguments, outcomes, failed, time.perf_counter() - started))
+        say(_summary(arguments, outcomes, failed, time.perf_counter() - started))
     return 1 if failed else 0
 
 
@@ -73,47 +66,26 @@ def _render(renderer: Renderer, jobs: list[Job]) -> list[Outcome]:
     with closing(run_jobs(renderer, jobs)) as results:
         for outcome in results:
             outcomes.append(outcome)
-            if outcome.description:
-                tqdm.write("\n".join(outcome.description))
-            if outcome.error:
-                tqdm.write(f"espressivo: {outcome.error}", file=sys.stderr)
+            with tqdm.external_write_mode():
+                if outcome.description:
+                    say(*outcome.description)
+                if outcome.error:
+                    warn(f"espressivo: {outcome.error}")
     return outcomes
 
 
-def _numbers(highest: int) -> Callable[[str], frozenset[int]]:
-    def read(text: str) -> frozenset[int]:
-        try:
-            spans = [[int(end) for end in item.split("-", 1)] for item in text.split(",")]
-            if all(1 <= span[0] <= span[-1] <= highest for span in spans):
-                return frozenset(n for span in spans for n in range(span[0], span[-1] + 1))
-        except ValueError:
-            pass
-        raise argparse.ArgumentTypeError(
-            f"give numbers from 1 to {highest}, such as 2 or 2,4-6, not {text!r}"
-        )
-
-    return read
-
-
-def _parts(text: str) -> list[tuple[int, str]]:
-    """(track, part) for each of `bass` or `2=bass,4-5=drums`. Track 0 stands for all."""
-    parts = []
-    for item in text.split(","):
-        tracks, _, part = item.strip().rpartition("=")
-        parts += [(track, part) for track in (_numbers(MAX_TRACKS)(tracks) if tracks else [0])]
-    return parts
-
-
 def _renderer(arguments: argparse.Namespace) -> Renderer:
-    parts = {track: SPECS["part"].read(part) for track, part in arguments.parts}
-    settings = read_settings(arguments).updated({"part": parts.pop(0, AUTO)})
+    selection, for_all = read_track_flags(arguments)
+    settings = read_settings(arguments).updated(for_all)
     if settings.mode != "express" and (arguments.like or settings.weight):
         raise EspressivoError(f"--like and --weight direct a model, and {settings.mode} has none")
+    if settings.mode == "express":
+        catalog.announce(settings.model)  # here, since the worker processes do not log
     if arguments.dry_run:
         check(settings)
     return Renderer(
         settings=settings,
-        selection=Selection(arguments.tracks, arguments.channels, parts),
+        selection=selection,
         tempo=arguments.tempo,
         like=read_song(arguments.like).score if arguments.like else None,
         replace_pedal=arguments.pedal is not None,
@@ -149,7 +121,7 @@ def _print_notices(jobs: list[Job], outcomes: list[Outcome]) -> None:
             about[notice].append(job.source)
     for notice, (first, *others) in about.items():
         more = f" and {len(others):,} more" if others else ""
-        print(f"{first}{more}: {notice}", file=sys.stderr)
+        warn(f"{first}{more}: {notice}")
 
 
 def _summary(

@@ -8,7 +8,7 @@ from espressivo.core.settings import Settings
 from espressivo.doors.midi import report
 from espressivo.doors.midi.arrangement import Arrangement
 from espressivo.doors.midi.batch import WAV_ENDING, Job
-from espressivo.doors.midi.parts import Selection
+from espressivo.doors.midi.selection import Selection
 from espressivo.doors.midi.song import Song, read_song
 from espressivo.doors.midi.take import Take, perform_song
 from espressivo.doors.midi.wrappers import Riff
@@ -53,14 +53,20 @@ class Renderer:
     def _render(self, job: Job) -> Outcome:
         song = read_song(job.source, tempo=self.tempo, selection=self.selection)
         settings, replace_pedal = self.settings, self.replace_pedal
-        if not self.dry_run:
+        if self.dry_run:
+            summary = ""
+            arranged = tuple(
+                Arrangement.of(piece, settings, replace_pedal=replace_pedal)
+                for piece in song.pieces
+            )
+        else:
             take = perform_song(song, settings, like=self.like, replace_pedal=replace_pedal)
+            summary, arranged = take.performance.summary, take.arranged
             for path, data in self._outputs(job, song, take).items():
                 write_whole(path, data)
-        arranged = [Arrangement.of(p, settings, replace_pedal=replace_pedal) for p in song.pieces]
         return Outcome(
             song.note_count,
-            arranged[song.pieces.index(song.main_piece)].plan.summary if song.note_count else "",
+            summary if song.note_count else "",
             report.describe(song, arranged, settings) if self.verbose else [],
             report.notices(song, arranged, tempo=self.tempo),
         )

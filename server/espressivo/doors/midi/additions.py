@@ -1,16 +1,13 @@
-"""The events that a performance adds to a file: tempo for the rubato, and pedal."""
+"""Adds a performance's rubato to a file, as tempo events."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from espressivo.core.clock import Clock, step_at
-from espressivo.core.parts import Role
+from espressivo.core.clock import Clock
 from espressivo.core.performance import Performance
-from espressivo.core.units import EPSILON, PEDAL_CONTROLLER, Ints
-from espressivo.doors.midi.arrangement import Arrangement
-from espressivo.doors.midi.events import CONTROLLER, Events, channel_messages
+from espressivo.core.units import EPSILON
+from espressivo.doors.midi.events import Events
 from espressivo.doors.midi.timeline import tempo_messages, tempo_places
 
 
@@ -34,25 +31,3 @@ def with_tempo_map(events: Events, per_quarter: int, played: Clock, written: Clo
     new = np.append(True, messages[1:] != messages[:-1]) & ~np.isin(ticks, events.tick[own])
     added = Events.of(events.track[own[0] if len(own) else 0], ticks[new], list(messages[new]))
     return replace(events, message=shaped).with_added(before=[added], after=[])
-
-
-def pedal_events(
-    arranged: Arrangement, onset: Ints, pedal_ticks: Ints, pedal: Ints
-) -> Iterator[Events]:
-    """The one pedal, for each keyboard part: a DAW gives each track an instrument of its own.
-
-    It stays up while the part plays another instrument.
-    """
-    role = arranged.score.role
-    keyboard, plays = role == Role.KEYBOARD, role != Role.SWITCH
-    for part in (part for part in arranged.piece.parts if keyboard[part.notes].any()):
-        notes = part.notes[plays[part.notes]]
-        changes = notes[np.append(True, np.diff(keyboard[notes]))]
-        starts = np.maximum.accumulate(np.append(0, onset[changes[1:]]))
-        ticks = np.concatenate([pedal_ticks, starts])
-        values = np.concatenate([pedal, step_at(starts, pedal_ticks.astype(float), pedal)])
-        values = values * step_at(ticks, starts, keyboard[changes])
-        order = np.argsort(ticks, kind="stable")
-        order = order[np.diff(values[order], prepend=0) != 0]
-        messages = channel_messages(CONTROLLER, part.channel, PEDAL_CONTROLLER, values[order])
-        yield Events.of(part.track, ticks[order], messages)

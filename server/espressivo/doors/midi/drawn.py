@@ -1,12 +1,15 @@
-"""Writes a Score that came from no file."""
+"""Writes a Score that came from no file, or a Performance of one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from espressivo.core.performance import Performance
 from espressivo.core.score import Score
 from espressivo.core.units import TICKS_PER_QUARTER, Ints
+from espressivo.doors.midi.controllers import controller_events
 from espressivo.doors.midi.events import (
     CHANNELS,
     END_MESSAGE,
@@ -27,7 +30,18 @@ _LONGEST_NAME = 127  # bytes, so that its length takes one
 
 def score_to_midi(score: Score) -> bytes:
     """A file with the score's notes, tracks, channels, tempos and meters, as long as the clip."""
-    onset, release = _ticks(score.onset_quarters), _ticks(score.release_quarters)
+    return _write(score, _ticks(score.onset_quarters), _ticks(score.release_quarters), [])
+
+
+def performance_to_midi(take: Performance) -> bytes:
+    """As `score_to_midi`, with the pedal and the swells. Any rubato is in the notes' positions."""
+    onset, duration, _ = take.ticks(TICKS_PER_QUARTER)
+    score, release = replace(take.score, velocity=take.velocity), onset + duration
+    added = controller_events(take, score.track, onset, release, TICKS_PER_QUARTER, tempo_map=False)
+    return _write(score, onset, release, added)
+
+
+def _write(score: Score, onset: Ints, release: Ints, controllers: Iterable[Events]) -> bytes:
     if (onset < 0).any():
         raise EspressivoError("a MIDI file cannot hold a note before quarter note 0")
     tempos = np.array([(0, score.tempo), *score.tempo_changes])
@@ -48,7 +62,7 @@ def score_to_midi(score: Score) -> bytes:
             Events.of(range(count), _ticks(score.span_quarters[1]), [END_MESSAGE] * count),
         ],
     )
-    return Smf(int(count > 1), TICKS_PER_QUARTER, events).to_bytes()
+    return Smf(int(count > 1), TICKS_PER_QUARTER, events.with_controllers(controllers)).to_bytes()
 
 
 def _headings(score: Score) -> Iterator[Events]:

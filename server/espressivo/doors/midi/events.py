@@ -13,6 +13,7 @@ from espressivo.core.units import Bools, Ints
 NOTE_OFF, NOTE_ON, CONTROLLER, PROGRAM, PITCH_BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 SYSEX, SYSEX_MORE, META = 0xF0, 0xF7, 0xFF
 TEXT, TRACK_NAME, LYRIC, PORT = 0xFF01, 0xFF03, 0xFF05, 0xFF21
+INSTRUMENT_NAME, PROGRAM_NAME, CHANNEL_PREFIX = 0xFF04, 0xFF08, 0xFF20
 END_OF_TRACK, TEMPO, METER = 0xFF2F, 0xFF51, 0xFF58
 
 END_MESSAGE = b"\xff\x2f\x00"
@@ -53,6 +54,16 @@ class Events:
         """In file order. On one tick, `before` leads these events and `after` follows them."""
         joined = Events.join([*before, self, *after])
         return joined[np.lexsort((joined.tick, joined.kind == END_OF_TRACK, joined.track))]
+
+    def with_controllers(self, added: Iterable["Events"]) -> "Events":
+        """In file order. On one tick, `added` come just before the first note-on.
+
+        So they act on its note, and no reset or program change before it undoes them.
+        """
+        own = self.with_added(before=[], after=[])
+        moment = own.track << 48 | own.tick
+        struck = np.maximum.accumulate(np.where(own.is_onset, moment, -1)) == moment
+        return Events.join([own[~struck], *added]).with_added(before=[], after=[own[struck]])
 
     @cached_property
     def head(self) -> NDArray[np.uint8]:

@@ -1,4 +1,4 @@
-"""Keeps each note's end on its own side of the presses of the file's own pedal."""
+"""Keeps each note's end on its own side of the presses of the file's own pedals."""
 
 import numpy as np
 
@@ -7,18 +7,27 @@ from espressivo.core.units import PEDAL_CONTROLLER, PEDAL_DOWN, Bools, Ints
 from espressivo.doors.midi.events import Events
 from espressivo.doors.midi.notes import Notes
 
+SOSTENUTO = 66
+
 
 def keep_to_pedal(events: Events, notes: Notes, channel: Ints, ticks: Ints, *, kept: Bools) -> Ints:
     """The events' new `ticks`, mended so that each press catches just the notes that it caught."""
     ticks, notes_of = ticks.copy(), groups(channel)
-    pedal = events.in_time(events.is_controller(PEDAL_CONTROLLER) & kept)
-    for own, places in groups(events.channel[pedal]).items():
+    pedal = events.in_time(events.is_controller(PEDAL_CONTROLLER, SOSTENUTO) & kept)
+    for label, places in groups(events.channel[pedal] << 7 | events.head[pedal, 1]).items():
+        own, number = divmod(label, 128)
         down = events.head[pedal[places], 2] >= PEDAL_DOWN
-        presses = pedal[places][down & ~np.append(False, down[:-1])]
+        pressed = np.flatnonzero(down & ~np.append(False, down[:-1]))
+        presses = pedal[places][pressed]
         if own not in notes_of or not len(presses):
             continue
         on, off = notes.on[notes_of[own]], notes.off[notes_of[own]]
         written = events.tick[presses]
+        if number == SOSTENUTO:  # it holds only the keys that are down, so it waits for them
+            struck = np.searchsorted(events.tick[on] << 24 | on, written << 24 | presses)
+            last_key = np.append(0, np.maximum.accumulate(ticks[on]))[struck]
+            next_move = np.append(ticks[pedal[places]], np.iinfo(int).max)[pressed + 1]
+            ticks[presses] = np.maximum(ticks[presses], np.minimum(last_key, next_move))
         # The first press that does not catch each note, and the one before it.
         after = np.searchsorted(written << 24 | presses, events.tick[off] << 24 | off)
         later, earlier = np.minimum(after, len(presses) - 1), np.maximum(after - 1, 0)

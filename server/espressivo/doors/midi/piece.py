@@ -1,19 +1,19 @@
 """Tracks that play together, read as one Score."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from espressivo.core.arrays import groups
 from espressivo.core.parts import Role
-from espressivo.core.score import Score, Track
-from espressivo.core.settings import AUTO
-from espressivo.core.units import DRUM_CHANNEL, PEDAL_CONTROLLER, Bools, Ints
+from espressivo.core.score import Score
+from espressivo.core.units import DRUM_CHANNEL, PEDAL_CONTROLLER, Bools
 from espressivo.doors.midi.events import CHANNELS, Events
-from espressivo.doors.midi.instruments import NO_PROGRAM, instrument_channels, on_a_kit, programs
+from espressivo.doors.midi.gestures import Gestures
+from espressivo.doors.midi.instruments import instrument_channels, on_a_kit, programs
 from espressivo.doors.midi.notes import Notes, pair_notes
-from espressivo.doors.midi.parts import Part, Selection, find_parts, read_track_names
+from espressivo.doors.midi.parts import Part, find_parts
+from espressivo.doors.midi.selection import Selection
+from espressivo.doors.midi.sources import find_sources
 from espressivo.doors.midi.timeline import read_meters, read_tempos
 
 
@@ -38,13 +38,20 @@ class Piece:
             velocity=events.byte(2)[notes.on],
         )
         channel = instrument_channels(events, notes.on)
-        parts = find_parts(events.track[notes.on], channel, read_track_names(events))
+        parts = find_parts(events, events.track[notes.on], channel)
         kit = on_a_kit(events, notes.on) | (channel % CHANNELS == DRUM_CHANNEL)
         role = np.where(kit, Role.DRUMS, Role.KEYBOARD)
         for part in parts:
             if not selection.takes(part):
                 role[part.notes] = Role.WRITTEN
-        track, tracks = _tracks(parts, programs(events, notes.on), kit, selection)
+        track, tracks = find_sources(
+            parts,
+            programs(events, notes.on, parts),
+            kit,
+            Gestures(events, per_quarter, notes, channel),
+            selection,
+            first_track=int(events.track[0]) if len(events) else 0,
+        )
         score = replace(score, channel=channel, track=track, tracks=tracks, role=role)
         score = _with_tempo_and_meter(score, events, per_quarter)
         return cls(events, per_quarter, notes, parts, score, len(events) - len(written))
@@ -59,23 +66,6 @@ class Piece:
             & np.isin(events.channel, [part.channel for part in own])
             & ~np.isin(events.track << 16 | events.channel, others)
         )
-
-
-def _tracks(
-    parts: tuple[Part, ...], program: Ints, kit: Bools, selection: Selection
-) -> tuple[Ints, tuple[Track, ...]]:
-    """A Track for each instrument that each part plays, and each note's place among them."""
-    track, tracks = np.zeros(len(program), int), list[Track]()
-    part_counts = Counter(part.track for part in parts)
-    for part in parts:
-        alone = part_counts[part.track] == 1  # over several channels, the name is a song's title
-        for notes in groups(program[part.notes] * 2 + kit[part.notes]).values():
-            first = part.notes[notes[0]]
-            given = selection.parts.get(part.track + 1, AUTO) if alone or not kit[first] else AUTO
-            number = None if program[first] == NO_PROGRAM else int(program[first])
-            track[part.notes[notes]] = len(tracks)
-            tracks.append(Track(part.name if alone else "", number, given))
-    return track, tuple(tracks)
 
 
 def _with_tempo_and_meter(score: Score, events: Events, per_quarter: int) -> Score:

@@ -12,9 +12,9 @@ from espressivo.core.arrays import groups
 from espressivo.core.limits import MAX_NOTES, MAX_QUARTERS
 from espressivo.core.score import Score
 from espressivo.doors.midi import limits, timeline
-from espressivo.doors.midi.events import CHANNELS, Events
-from espressivo.doors.midi.parts import Selection
+from espressivo.doors.midi.events import Events
 from espressivo.doors.midi.piece import Piece
+from espressivo.doors.midi.selection import Selection
 from espressivo.doors.midi.smf import Smf
 from espressivo.doors.midi.wrappers import Riff, unwrap
 from espressivo.errors import EspressivoError, LimitError, SettingError
@@ -75,12 +75,12 @@ def parse_song(
         smf = Smf.from_bytes(midi)
         if (count := smf.events.is_onset.sum()) > MAX_NOTES:
             raise LimitError(f"{count:,} notes is over the limit of {MAX_NOTES:,}")
-        written = _split(smf)
+        selection, written = selection.for_file(smf.track_count), _split(smf)
         timed = [_with_tempo(events, tempo) for events in written]
         pieces = tuple(
             Piece.read(*_in_quarters(events, smf.division), selection) for events in timed
         )
-        _check_selection(pieces, selection)
+        selection.check([part for piece in pieces for part in piece.parts])
         if sum(map(len, timed)) > len(smf.events):
             midi = replace(smf, events=Events.join(timed)).to_bytes()
     states_tempo = len(timeline.tempo_places(smf.events)) > 0
@@ -125,17 +125,3 @@ def _in_quarters(events: Events, division: int) -> tuple[Events, int]:
         return events, division
     ticks = np.rint(quarters * timeline.SMPTE_PER_QUARTER).astype(np.int64)
     return replace(events, tick=ticks), timeline.SMPTE_PER_QUARTER
-
-
-def _check_selection(pieces: tuple[Piece, ...], selection: Selection) -> None:
-    parts = [part for piece in pieces for part in piece.parts]
-    numbers = sorted({part.track + 1 for part in parts})
-    tracks = ", ".join(map(str, numbers))
-    if parts and (silent := selection.parts.keys() - numbers):
-        raise EspressivoError(f"track {min(silent)} has no notes. Tracks with notes: {tracks}")
-    if parts and not any(map(selection.takes, parts)):
-        channels = ", ".join(map(str, sorted({part.channel % CHANNELS + 1 for part in parts})))
-        raise EspressivoError(
-            f"the chosen tracks and channels have no notes. Tracks with notes: {tracks}. "
-            f"Channels: {channels}"
-        )

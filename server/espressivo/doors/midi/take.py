@@ -9,13 +9,14 @@ from espressivo.core.performance import Performance
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import TICKS_PER_QUARTER
-from espressivo.doors.midi.additions import has_rubato, pedal_events, with_tempo_map
+from espressivo.doors.midi.additions import has_rubato, with_tempo_map
 from espressivo.doors.midi.arrangement import Arrangement
+from espressivo.doors.midi.controllers import controller_events
 from espressivo.doors.midi.events import NOTE_ON, Events, channel_messages
 from espressivo.doors.midi.own_pedal import keep_to_pedal
 from espressivo.doors.midi.retime import retime
 from espressivo.doors.midi.song import Song, naming
-from espressivo.engine import play
+from espressivo.engine import express, finish
 
 COARSEST_PER_QUARTER = 480  # a tick is about a millisecond at 120 BPM
 
@@ -24,6 +25,8 @@ COARSEST_PER_QUARTER = 480  # a tick is about a millisecond at 120 BPM
 class Take:
     performance: Performance  # of `Song.score`
     midi: bytes  # a Standard MIDI File; `Song.midi` itself if the settings change nothing
+    performances: tuple[Performance, ...]  # one for each of `Song.pieces`
+    arranged: tuple[Arrangement, ...]  # the same
 
 
 def perform_song(
@@ -32,18 +35,21 @@ def perform_song(
     """A file's own pedal is kept, and none is added, unless `replace_pedal` asks for ours."""
     main = song.main_piece
     finer = _subdivisions(main.per_quarter)
-    performances, played = {}, []
     with naming(song.name):
-        for piece in song.pieces:
-            arranged = Arrangement.of(piece, settings, replace_pedal=replace_pedal)
-            performances[piece] = play(
-                piece.score,
-                settings if arranged.gets_our_pedal else replace(settings, pedal="off"),
-                arranged.plan,
-                like=like if piece is main else None,
-            )
-            played.append(_play(arranged, performances[piece], finer, settings))
-        return Take(performances[main], _write(song, Events.join(played), finer))
+        arranged = [Arrangement.of(p, settings, replace_pedal=replace_pedal) for p in song.pieces]
+        takes = [
+            _perform(each, settings, like if each.piece is main else None) for each in arranged
+        ]
+        played = (_play(*pair, finer, settings) for pair in zip(arranged, takes, strict=True))
+        midi = _write(song, Events.join(played), finer)
+    return Take(takes[song.pieces.index(main)], midi, tuple(takes), tuple(arranged))
+
+
+def _perform(arranged: Arrangement, settings: Settings, like: Score | None) -> Performance:
+    if arranged.has_own_pedal and not arranged.gets_our_pedal:
+        settings = replace(settings, pedal="off")
+    score, plan = arranged.score, arranged.plan
+    return finish(score, express(score, settings, plan, like=like), settings, plan)
 
 
 def _subdivisions(per_quarter: int) -> int:
@@ -64,7 +70,7 @@ def _play(
     due = written.tick.astype(float)
     if rubato and not tempo_map:
         due = score.clock.quarters(performance.clock.seconds(due / per_quarter)) * per_quarter
-    onset, duration, pedal_ticks = performance.ticks(per_quarter, tempo_map=tempo_map)
+    onset, duration, _ = performance.ticks(per_quarter, tempo_map=tempo_map)
 
     messages = written.message.copy()
     struck = channel_messages(NOTE_ON, written.channel[notes.on], score.pitch, performance.velocity)
@@ -75,8 +81,10 @@ def _play(
     if settings.mode == "express":
         ticks = keep_to_pedal(written, notes, score.channel, ticks, kept=~replaced)
     events = Events(written.track, ticks, messages)[~replaced]
-    pedal = pedal_events(arranged, onset, np.maximum(pedal_ticks, 0), performance.pedal)
-    events = events.with_added(before=[], after=pedal)
+    where = written.track[notes.on], ticks[notes.on], ticks[notes.off]
+    events = events.with_controllers(
+        controller_events(performance, *where, per_quarter, tempo_map=tempo_map)
+    )
     if rubato and tempo_map:
         return with_tempo_map(events, per_quarter, performance.clock, score.clock)
     return events

@@ -1,6 +1,7 @@
 """Runs jobs on every core, with a progress bar once the work proves long."""
 
 import _thread
+import logging
 import multiprocessing
 import os
 import signal
@@ -71,6 +72,7 @@ def _in_processes(
 def _start_worker(line: Connection) -> None:
     """A worker drops its job when the parent closes `line`, and never outlives the parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows does not pass this on
+    logging.disable(logging.WARNING)  # the parent gives each notice once
 
     def follow_parent() -> None:
         with suppress(EOFError, OSError):
