@@ -101,8 +101,8 @@ def sounding(timed):
             down[key_of(message)] += 1
         elif is_release(message):
             down[key_of(message)] = max(down[key_of(message)] - 1, 0)
-        elif message.is_cc(64):
-            down[message.channel, "pedal"] = message.value
+        elif message.is_cc(64) or message.is_cc(66):
+            down[message.channel, "pedal" if message.control == 64 else "sostenuto"] = message.value
     return set(+down)
 
 

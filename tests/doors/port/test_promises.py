@@ -48,7 +48,7 @@ values = st.sampled_from([0, 30, 64, 127])
 strikes = st.builds(on, pitches, st.integers(1, 127), channels)
 releases = st.builds(off, pitches, channels) | st.builds(on, pitches, st.just(0), channels)
 bystanders = st.one_of(
-    st.builds(cc, st.sampled_from([1, 7, 66]), values, channels),
+    st.builds(cc, st.sampled_from([1, 7, 67]), values, channels),
     st.builds(Message, st.just("program_change"), program=values, channel=channels),
     st.builds(Message, st.just("pitchwheel"), pitch=values),
     st.builds(Message, st.just("sysex"), data=st.tuples(values, values)),
@@ -59,7 +59,7 @@ transport = st.one_of(
     st.builds(cc, st.sampled_from([120, 123]), st.just(0), channels),
 )
 controls = st.builds(
-    cc, st.sampled_from([64, MODE_CONTROLLER, AMOUNT_CONTROLLER]), values, channels
+    cc, st.sampled_from([64, 66, MODE_CONTROLLER, AMOUNT_CONTROLLER]), values, channels
 )
 gaps = st.sampled_from([0, 0, 0.001, 0.02, 0.125, 0.4])
 delays = st.sampled_from([0, 0.01, 0.1, 0.5, 0.5])

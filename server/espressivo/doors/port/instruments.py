@@ -1,13 +1,16 @@
-"""Follows what the input says about its instruments: programs and MPE zones."""
+"""Follows what the input says about its instruments: programs, controllers and MPE zones."""
 
 import math
 from collections import deque
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from mido import Message
 
 from espressivo.core import mpe
 from espressivo.core.score import Track
 from espressivo.doors.port.messages import ALL_CHANNELS, is_gesture, is_strike
+from espressivo.doors.port.own_controllers import OwnControllers
 
 Tracks = tuple[Track, ...]  # one for each channel
 UNKNOWN_TRACKS: Tracks = (Track(),) * len(ALL_CHANNELS)
@@ -15,6 +18,13 @@ UNKNOWN_TRACKS: Tracks = (Track(),) * len(ALL_CHANNELS)
 PARAMETER_CONTROLLERS, DATA_CONTROLLER = (101, 100), 6
 TOGETHER_SECONDS = 0.02
 LEAST_MEMBERS = 4  # of a zone that was not declared
+
+
+def with_bends(tracks: Tracks, bends: Mapping[int, Sequence[float]]) -> Tracks:
+    return tuple(
+        replace(track, bends=tuple(bends[channel])) if channel in bends else track
+        for channel, track in enumerate(tracks)
+    )
 
 
 class Instruments:
@@ -25,13 +35,21 @@ class Instruments:
     """
 
     def __init__(self) -> None:
-        self.tracks = UNKNOWN_TRACKS
+        self.own = OwnControllers()
+        self._programs: dict[int, int] = {}
         self.masters: dict[int, int] = {}  # by member channel
         self._declared = False
         self._controllers: dict[tuple[int, int], int] = {}
         self._gesture_seconds = [-math.inf] * len(ALL_CHANNELS)
         self._strike_seconds = [-math.inf] * len(ALL_CHANNELS)
         self._turns: deque[int] = deque(maxlen=LEAST_MEMBERS)
+
+    @property
+    def tracks(self) -> Tracks:
+        return tuple(
+            Track(program=self._programs.get(channel), controllers=self.own.on(channel))
+            for channel in ALL_CHANNELS
+        )
 
     def of(self, channel: int) -> int:
         """The channel that stands for this one's instrument, and takes its pedal."""
@@ -43,9 +61,7 @@ class Instruments:
         elif is_gesture(message):
             self._gesture_seconds[message.channel] = now
         elif message.type == "program_change":
-            tracks = list(self.tracks)
-            tracks[message.channel] = Track(program=message.program)
-            self.tracks = tuple(tracks)
+            self._programs[message.channel] = message.program
         elif message.is_cc() and message.control in PARAMETER_CONTROLLERS:
             self._controllers[message.channel, message.control] = message.value
         elif message.is_cc(DATA_CONTROLLER):
@@ -68,7 +84,7 @@ class Instruments:
             self._turns.clear()
             if channel in self.masters and (chord or not self._declared):
                 self.masters, self._declared = {}, False
-        programs = {self.tracks[turn].program for turn in self._turns}
+        programs = {self._programs.get(turn) for turn in self._turns}
         if not self.masters and len(set(self._turns)) == LEAST_MEMBERS and len(programs) == 1:
             members = mpe.member_channels(mpe.LOWER_MASTER, len(ALL_CHANNELS))
             self.masters = dict.fromkeys(members, mpe.LOWER_MASTER)

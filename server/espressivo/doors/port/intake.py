@@ -6,14 +6,12 @@ from typing import NamedTuple
 
 from mido import Message
 
-from espressivo.core.units import PEDAL_CONTROLLER
 from espressivo.doors.port import messages
 from espressivo.doors.port.keys import JUMP_SECONDS, Keys
 from espressivo.doors.port.listener import LOOP_SECONDS, Listener
 from espressivo.doors.port.messages import ALL_CHANNELS, Key
 from espressivo.doors.port.notes import Note
 from espressivo.doors.port.options import Setup
-from espressivo.doors.port.pedal import Pedal
 from espressivo.doors.port.scheduler import Scheduler
 from espressivo.doors.port.send_queue import Event, SendQueue
 
@@ -32,10 +30,10 @@ class _Doubt(NamedTuple):
 class Intake:
     """A jump's first notes may come before the messages that announce it, which then spare them."""
 
-    def __init__(self, queue: SendQueue, scheduler: Scheduler, pedal: Pedal, setup: Setup) -> None:
+    def __init__(self, queue: SendQueue, scheduler: Scheduler, setup: Setup) -> None:
         self.listener = Listener(scheduler, setup)
-        self._queue, self._scheduler, self._pedal, self._setup = queue, scheduler, pedal, setup
-        self._instruments = scheduler.instruments
+        self._queue, self._scheduler, self._setup = queue, scheduler, setup
+        self._instruments, self._own = scheduler.instruments, scheduler.instruments.own
         self._keys = Keys(queue)
         self._doubts: list[_Doubt] = []
         self._last_struck: Note | None = None
@@ -112,8 +110,10 @@ class Intake:
     def _control(self, message: Message, now: float) -> None:
         """Notes keep their side of any message that changes how they sound."""
         channel, seconds = message.channel, now + self._setup.delay_seconds
+        playing = self.listener.passage is not None
         if message.type == "program_change" or (
-            message.is_cc(PEDAL_CONTROLLER) and self._pedal.user_moves(channel, message.value, now)
+            message.is_cc()
+            and self._own.hear((channel, message.control), message.value, now, playing=playing)
         ):
             self._barrier(now)
         self.listener.control(message, now)
@@ -138,7 +138,7 @@ class Intake:
             self._interrupt(ALL_CHANNELS, now, LOOP_SECONDS)
             passage = self.listener.passage
             if passage and passage.notes[0].onset_seconds <= now - JUMP_SECONDS:
-                self._pedal.end_pass()
+                self._own.end_pass()
         self.listener.follow(message, now, self._settled(now))
         if message.type == "sysex" and not messages.is_sync(message):  # it may retune any channel
             self._barrier(now)
@@ -155,7 +155,7 @@ class Intake:
         self._silence(channels, now, self._before_jump(now))
         fresh = [note.on for note in self._keys if note.onset_seconds > now - JUMP_SECONDS]
         self._queue.barrier(self._settled(now), sparing=fresh)
-        if self._pedal.is_users_down() or any(self._keys):
+        if self._own.is_pedal_down() or any(self._keys):
             self._doubts.append(_Doubt(now + doubt_seconds, channels, now))
 
     def _silence(self, channels: Collection[int], now: float, begun_by: float) -> bool:
@@ -163,7 +163,7 @@ class Intake:
         notes = self._keys.cut(channels, begun_by, now)
         for note in notes:
             self._release(note, now)
-        lifts = self._pedal.lift_users(channels, begun_by)
+        lifts = self._own.lift_pedals(channels, begun_by)
         for lift in lifts:
             self._queue.pass_through(lift, now + self._setup.delay_seconds)
         return bool(notes or lifts)

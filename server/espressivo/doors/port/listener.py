@@ -37,6 +37,7 @@ class Listener:
         self.recent_tapes: tuple[Tape, ...] = ()  # the latest last. Each has a note.
         self._scheduler = scheduler
         self._lead_in = LeadIn()
+        self._bent: dict[int, int] = {}  # the pitch bend of each channel
         self._resting: Tape | None = None  # that the next passage goes on with
         self._cut_from = ""  # for the next tape
         self._start_quarters = 0.0  # of the next passage, in the song
@@ -65,6 +66,14 @@ class Listener:
         self._lead_in.add(message, now)
         if passage := self.passage:
             passage.tape.add_control(message, passage.on_tape(passage.position(), now))
+        if message.type == "pitchwheel":
+            channel = message.channel
+            before, self._bent[channel] = self._bent.get(channel, 0), message.pitch
+            in_zone = (
+                channel in self._scheduler.instruments.masters
+            )  # there it bends one note alone
+            if passage and message.pitch != before and not in_zone:
+                passage.bends.add(channel, passage.position())
 
     def end_passage(self, now: float, silent_seconds: float, *, carrying: bool = False) -> None:
         """With `carrying`, notes that have only just been struck begin the next one."""
@@ -110,7 +119,9 @@ class Listener:
         self._ended = passage if passage.recorder else None
         if passage.recorder:
             tracks = self._scheduler.instruments.tracks
-            self._scheduler.recording = passage.recorder.recording_after(passage.quarters, tracks)
+            self._scheduler.recording = passage.recorder.recording_after(
+                passage.quarters, tracks, passage.bends
+            )
         return fresh
 
     def _note_cut(self, cause: str) -> None:

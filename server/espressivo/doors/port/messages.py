@@ -3,16 +3,17 @@
 from mido import Message
 
 from espressivo.core.settings import SPECS, Settings
-from espressivo.core.units import DRUM_CHANNEL, HIGHEST_KEY, LOWEST_KEY, PEDAL_CONTROLLER
+from espressivo.core.units import DRUM_CHANNEL, HIGHEST_KEY, LOWEST_KEY
 
 Key = tuple[int, int]  # channel, pitch
+Knob = tuple[int, int]  # channel, controller
 ALL_CHANNELS = range(16)
 
 # MIDI leaves controllers 102 to 119 undefined, so instruments ignore them.
 MODE_CONTROLLER, AMOUNT_CONTROLLER, PROBE_CONTROLLER = 102, 103, 119
 MODE_CHANGES = (124, 125, 126, 127)  # each implies All Notes Off
 SILENCING_CONTROLLERS = (120, 123, *MODE_CHANGES)  # All Sound Off and All Notes Off
-SLIDE_CONTROLLER = 74
+RESET_CONTROLLERS, SLIDE_CONTROLLER = 121, 74
 SYNC_TYPES = ("clock", "start", "continue", "stop", "songpos", "quarter_frame")
 REAL_TIME_SYSEX, TIME_CODE, MACHINE_CONTROL = 0x7F, 1, 6
 
@@ -50,8 +51,8 @@ def release_message(key: Key) -> Message:
     return Message("note_off", channel=key[0], note=key[1])
 
 
-def pedal_message(channel: int, value: int) -> Message:
-    return Message("control_change", channel=channel, control=PEDAL_CONTROLLER, value=value)
+def controller_message(knob: Knob, value: int) -> Message:
+    return Message("control_change", channel=knob[0], control=knob[1], value=value)
 
 
 def controlled(settings: Settings, message: Message) -> Settings | None:

@@ -94,7 +94,10 @@ class Note:
         if self.off:
             shift = change.offset_seconds + change.release_seconds if change else 0
             soonest = on.seconds + min(self.release_seconds - self.onset_seconds, SHORTEST_SECONDS)
-            queue.move(self.off, max(delay.shifted(self.release_seconds, shift), soonest, now))
+            seconds = delay.shifted(self.release_seconds, shift)
+            if self.settings.pedal == "lengths":  # it rings for as long as the pedal holds it
+                seconds += max(shift - delay.seconds, 0)
+            queue.move(self.off, max(seconds, soonest, now))
 
 
 class NoteCopy(NamedTuple):

@@ -8,13 +8,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from espressivo.core.curves import PEDAL
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats
+from espressivo.doors.port.bends import Bends
+from espressivo.doors.port.controllers import Moves
+from espressivo.doors.port.messages import Knob
 from espressivo.doors.port.notes import Change, Note
-from espressivo.doors.port.pedal import PedalMoves
 from espressivo.doors.port.planning import Planner
 from espressivo.doors.port.recording import Recorder
-from espressivo.doors.port.take import Take
+from espressivo.doors.port.take import PEDAL_OVERHANG_SECONDS, Take
 from espressivo.doors.port.tape import Tape
 from espressivo.features.texture import CHORD_GAP_SECONDS
 
@@ -22,7 +25,7 @@ GRID = 12  # steps to the quarter: sixteenths and triplets
 JITTER_SECONDS = 0.006  # a note this close to the grid was drawn on it
 MOST_SKEW_SECONDS, SKEW_NOTES = 0.025, 15  # from a DAW's clock to its notes, and what measures it
 APART_SECONDS = 0.07  # a note that follows another sooner may belong to its chord or roll
-PEDAL_OVERHANG_SECONDS = 0.35  # the pedal lifts by itself this long after the last news
+SWELL_OVERHANG_SECONDS = 1.0  # a swell goes to rest this much after the pedal, as the sound fades
 
 
 @dataclass(eq=False)
@@ -42,7 +45,8 @@ class Passage:
     notes: list[Note] = field(default_factory=list)  # recent or unfinished, in order of arrival
     note_count: int = 0
     channels: set[int] = field(default_factory=set)
-    pedal: PedalMoves = field(default_factory=PedalMoves)
+    moves: dict[Knob, Moves] = field(default_factory=dict)  # of our pedal and swells
+    bends: Bends = field(default_factory=Bends)
     last_input_seconds: float = 0.0
     read_seconds: float = math.inf  # when it is next to be read
     silent_seconds: float = math.inf  # when its last message goes out, once it has ended
@@ -137,27 +141,38 @@ class Passage:
         ):
             change = Change(velocity, accent, *seconds)
             if note.change and note.onset_seconds <= begun:
-                if note.off is None or note.release_seconds > begun:  # or it joins that chord
+                rings_on = note.settings.pedal == "lengths"
+                if (
+                    rings_on or not note.off or note.release_seconds > begun
+                ):  # or it joins that chord
                     note.change = note.change.released_as(change)
             elif not note.on.sent:
                 note.change = change
 
-    def follow_pedal(self, take: Take, settings: Settings, delay_seconds: float) -> None:
-        """Follow the pedal of `take`, from the oldest note to a little past the present."""
+    def follow_controllers(self, take: Take, settings: Settings, delay_seconds: float) -> None:
+        """Follow the pedal and swells of `take`, from the oldest note to just past the present."""
         ahead = self.quarters + PEDAL_OVERHANG_SECONDS * self.tempo / 60
         quarters = [*(note.onset_quarters for note in self.notes), self.quarters, ahead]
         seconds = [note.onset_seconds for note in self.notes]
         seconds += [self.seconds, self.seconds + PEDAL_OVERHANG_SECONDS]
-        first, last = np.searchsorted(take.pedal_quarters, [quarters[0], ahead])
-        moves = slice(max(first - 1, 0), last)
-        written = take.pedal_quarters[moves]
-        played = written + take.rubato(written) + self._join(take, settings)(written)
-        times = np.interp(played, np.maximum.accumulate(quarters), seconds)
-        self.pedal = PedalMoves(
-            (np.maximum.accumulate([*times, seconds[-1]]) + delay_seconds).tolist(),
-            [*take.pedal[moves].tolist(), 0],
-            [channel for channel in take.keyboards if channel in self.channels],
-        )
+        earlier, join = self.moves, self._join(take, settings)
+        self.moves = {}
+        for controller, channels in take.controllers:
+            control, rest = controller.lane.control, controller.rest
+            first, last = np.searchsorted(controller.quarters, [quarters[0], ahead])
+            near = slice(max(first - 1, 0), last)
+            written = controller.quarters[near]
+            played = written + take.rubato(written) + join(written)
+            times = np.interp(played, np.maximum.accumulate(quarters), seconds)
+            times = np.maximum.accumulate([*times, seconds[-1]]) + delay_seconds
+            if is_swell := controller.lane != PEDAL:
+                times[0], times[-1] = -math.inf, times[-1] + SWELL_OVERHANG_SECONDS
+            moves = Moves(control, times.tolist(), [*controller.values[near].tolist(), rest], rest)
+            for channel in self.channels.intersection(channels):
+                knob = channel, controller.number
+                self.moves[knob] = (
+                    moves.joined_to(earlier.get(knob), self.seconds) if is_swell else moves
+                )
 
     def _measure_skew(self, note: Note, seconds_ago: float) -> None:
         """By eighths, which swing seldom moves a little. A pass may start on any sixteenth."""

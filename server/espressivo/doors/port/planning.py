@@ -55,7 +55,7 @@ class Planner:
         bar = excerpt.bars(heard[0].onset_quarters)
         self._bars = int((heard[-1].onset_quarters - bar.start) // bar.length)
         doublings = {channel: count.bit_length() for channel, count in onsets.items()}
-        stage = doublings, self._bars.bit_length(), excerpt.tracks
+        stage = doublings, self._bars.bit_length(), [t.program for t in excerpt.tracks]
         if stage != self._stage:
             self._stage, self._plans = stage, Plans(score_of(heard))
 

@@ -10,7 +10,8 @@ import numpy as np
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import Floats
-from espressivo.doors.port.instruments import UNKNOWN_TRACKS, Tracks
+from espressivo.doors.port.bends import Bends, bends_after
+from espressivo.doors.port.instruments import UNKNOWN_TRACKS, Tracks, with_bends
 from espressivo.doors.port.notes import Note
 from espressivo.doors.port.planning import Plans
 from espressivo.doors.port.take import Take, Takes
@@ -114,7 +115,7 @@ class Recorder:
             row = note.onset_quarters, quarters, note.pitch, note.channel, note.velocity, tempo
             self._heard.extend((*row, -1 if i is None else i))
 
-    def recording_after(self, end_quarters: float, tracks: Tracks) -> Recording:
+    def recording_after(self, end_quarters: float, tracks: Tracks, bends: Bends) -> Recording:
         """The song with this pass in place of the last. The same object, if nothing is new."""
         heard = np.array(self._heard).reshape(-1, len(COLUMNS) + 1)
         rows, places = heard[:, :-1], heard[:, -1].astype(int)
@@ -126,6 +127,15 @@ class Recorder:
         kept = self.recording.rows[~passed & ~self._arrived][: MOST_NOTES - len(rows)]
         rows = np.concatenate([kept, rows])
         rows = rows[np.lexsort((rows[:, CHANNEL], rows[:, PITCH], rows[:, ONSET]))]
+        new, span = bends.since(0), (self.start_quarters, end_quarters)
+        tracks = with_bends(
+            tracks,
+            {
+                channel: bends_after(track.bends, new.get(channel, ()), span, SAME_QUARTERS)
+                for channel, track in enumerate(self.recording.tracks)
+                if track.bends or channel in new
+            },
+        )
         same = np.array_equal(rows, self.recording.rows) and tracks == self.recording.tracks
         return self.recording if same else replace(self.recording, rows=rows, tracks=tracks)
 

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from espressivo.core.settings import Settings
-from espressivo.doors.port.instruments import Instruments
+from espressivo.doors.port.instruments import Instruments, with_bends
 from espressivo.doors.port.lookahead import Excerpt
 from espressivo.doors.port.notes import Delay, Note, NoteCopy
 from espressivo.doors.port.options import Setup
@@ -29,8 +29,8 @@ Worker = Callable[[Callable[[], Any], Callable[[Any, float], None]], None]
 PERIOD_SECONDS = 0.2  # from one reading to the next
 WAITING_SHARE = 0.4  # of the delay, that a new note may spend before it is read
 GATHER_SECONDS = 0.0005  # for the rest of a drawn chord to arrive
-# After the last input, readings go on for the pedal's sake.
-LINGER_SECONDS, LINGER_HELD_SECONDS = 1.0, 4.0
+# After the last input, readings go on for the sake of the pedal, and of a held note's swell.
+LINGER_SECONDS, LINGER_HELD_SECONDS, LINGER_SWELLING_SECONDS = 1.0, 4.0, 60.0
 PAST_CHORDS, HURRIED_PAST_CHORDS = 32, 16
 HURRIED_SECONDS = 0.03  # a shorter delay gets the shorter excerpt, and the velocity fit
 REST_SECONDS = 0.05  # the least time between readings, while the velocity fit covers for them
@@ -98,6 +98,8 @@ class Scheduler:
         passage.forget_all_but(self._past_chords)
         takes = self._rehearsed_takes(passage)
         linger = LINGER_HELD_SECONDS if takes or passage.held() else LINGER_SECONDS
+        if passage.held() and any(moves.control == "swell" for moves in passage.moves.values()):
+            linger = LINGER_SWELLING_SECONDS
         lively = now < passage.last_input_seconds + linger and passage.silent_seconds == math.inf
         passage.read_seconds = now + PERIOD_SECONDS if lively else math.inf
         if takes:
@@ -111,7 +113,7 @@ class Scheduler:
             self._look_ahead(passage, now)
 
     def _wanted(self, passage: Passage) -> list[Settings]:
-        """The settings of the notes still to be struck, in order. The first governs the pedal."""
+        """The settings of the notes still to be struck, in order. The first moves controllers."""
         waiting = [note.settings for note in passage.notes if not note.on.sent]
         return list(dict.fromkeys(waiting or [self.settings]))
 
@@ -134,9 +136,8 @@ class Scheduler:
             passage.quarters, notes[-1].onset_quarters + CHORD_GAP_SECONDS * passage.tempo / 60
         )
         copies = [NoteCopy.of(note, until) for note in notes]
-        excerpt = Excerpt(
-            copies, until, passage.tempo, self.recording.meter, self.instruments.tracks
-        )
+        tracks = with_bends(self.instruments.tracks, passage.bends.since(notes[0].onset_quarters))
+        excerpt = Excerpt(copies, until, passage.tempo, self.recording.meter, tracks)
         known = passage.recorder.known if passage.recorder else None
         places = {note: i for i, note in enumerate(notes)}
 
@@ -164,7 +165,7 @@ class Scheduler:
                 self._fit.learn(own, take)
         settings, take = next(iter(takes.items()))
         passage.tape.summary = take.plan.summary
-        passage.follow_pedal(take, settings, self.delay.seconds)
+        passage.follow_controllers(take, settings, self.delay.seconds)
         for note in unfinished:
             note.schedule(self._queue, self.delay, now)
 

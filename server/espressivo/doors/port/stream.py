@@ -2,17 +2,17 @@
 
 import logging
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from mido import Message
 
 from espressivo.doors.port import feedback, messages
+from espressivo.doors.port.controllers import Controllers
 from espressivo.doors.port.heard import Pass, passes
 from espressivo.doors.port.intake import Intake
 from espressivo.doors.port.options import Setup
-from espressivo.doors.port.pedal import Pedal
 from espressivo.doors.port.scheduler import Scheduler, Worker
 from espressivo.doors.port.send_queue import SendQueue
 from espressivo.doors.port.tape import Tape
@@ -36,8 +36,8 @@ class Stream:
         self._setup, self._settings = setup, setup.settings  # controllers change the settings
         self._queue, self._feedback = SendQueue(), feedback.Feedback()
         self._scheduler = Scheduler(self._queue, setup, reader=reader, rehearser=rehearser)
-        self._pedal = Pedal(self._scheduler.instruments.of)
-        self._intake = Intake(self._queue, self._scheduler, self._pedal, setup)
+        self._controllers = Controllers(self._scheduler.instruments.own)
+        self._intake = Intake(self._queue, self._scheduler, setup)
         self._now = -math.inf
 
     @property
@@ -88,24 +88,24 @@ class Stream:
         times = [part.next_seconds() for part in (self._queue, self._scheduler, self._intake)]
         if self._scheduler.passages:
             passage = self._scheduler.passages[0]
-            times += [passage.silent_seconds, passage.pedal.change_after(self._now)]
-        if self._pedal.ready_seconds > self._now:
-            times.append(self._pedal.ready_seconds)
+            times += [passage.silent_seconds]
+            times += [moves.change_after(self._now) for moves in passage.moves.values()]
+        if self._controllers.ready_seconds > self._now:
+            times.append(self._controllers.ready_seconds)
         return min(times)
 
     def due(self, now: float) -> list[Timed]:
         """What to send, in order, each with the time that it was meant for."""
         now = self._advance(now)
         self._scheduler.work(now)
-        out = [Timed(now, message) for message in self._move_pedal(now)]
-        for timed in out:
-            self._feedback.sent(timed.message, now)
+        out = self._move_controllers(now)
         while self._queue.next_seconds() <= now:
             for event in self._queue.pop():
-                for message in self._pedal.sustained(event.message):
-                    self._feedback.sent(message, now, altered=event.altered)
-                    if not (self._feedback.looped and message.type == "clock"):
-                        out.append(Timed(event.seconds, message))
+                self._feedback.sent(event.message, now, altered=event.altered)
+                if not (self._feedback.looped and event.message.type == "clock"):
+                    out.append(Timed(event.seconds, event.message))
+                if self._controllers.passed(event.message):
+                    out += self._move_controllers(now)
         if probe := self._feedback.probe(now):
             out.append(Timed(now, probe))
         return out
@@ -122,11 +122,12 @@ class Stream:
         if self._feedback.looped and not known:
             log.warning(feedback.EXPLANATION)
             self.stop(now)  # echoes that got in before now may never be released
-            self._pedal.forget_claims()
+            self._scheduler.instruments.own.forget()
         return dropped
 
-    def _move_pedal(self, now: float) -> list[Message]:
+    def _move_controllers(self, now: float) -> list[Timed]:
         passages = self._scheduler.passages
-        channels: Collection[int] = passages[0].pedal.channels if passages else ()
-        value = passages[0].pedal.value_at(now) if passages else 0
-        return self._pedal.move(value, channels, now, as_lengths=self._settings.pedal == "lengths")
+        moves = self._controllers.move(passages[0].moves if passages else {}, now)
+        for message in moves:
+            self._feedback.sent(message, now)
+        return [Timed(now, message) for message in moves]
