@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from espressivo.core import limits, units
 from espressivo.core.clock import Clock
 from espressivo.core.meter import Bars, find_bars
-from espressivo.core.parts import PITCHED, Role
+from espressivo.core.parts import PIANO, PITCHED, Role
 from espressivo.core.units import Bools, Floats, Ints
 from espressivo.errors import EspressivoError, LimitError
 
@@ -24,7 +24,8 @@ class Track:
     part: str = "auto"  # as the setting, and it wins over the setting
     pad_names: tuple[tuple[int, str], ...] = ()  # (pitch, name) of a drum rack's pads
     instrument: str = ""  # the name of a plug-in or a preset
-    amount: float = 1.0  # multiplies the setting
+    # It multiplies the setting. No model reads it, so it is left out of a reading's cache key.
+    amount: float = field(default=1.0, repr=False)
     controllers: frozenset[int] = frozenset()  # those that it moves itself
     bends: tuple[float, ...] = ()  # the quarters at which its pitch bend changes, rising
 
@@ -108,6 +109,16 @@ class Score:
         return self.track << 16 | self.channel
 
     @cached_property
+    def instrument(self) -> Ints:
+        """For each note, its part, counted from zero. The keyboards count as one pair of hands."""
+        return np.unique(np.where(PIANO[self.role], -1, self.part), return_inverse=True)[1]
+
+    @cached_property
+    def amount(self) -> Floats:
+        """For each note, its track's own amount."""
+        return np.array([track.amount for track in self.tracks], float)[self.track]
+
+    @cached_property
     def clock(self) -> Clock:
         """Written time: the DAW's clock, without rubato."""
         return Clock.from_tempos(self.tempo, self.tempo_changes)
@@ -127,6 +138,17 @@ class Score:
     def select(self, notes: Bools | Ints, **changes: Any) -> "Score":
         """The chosen notes alone, with any other fields replaced by `changes`."""
         return replace(self, **{f: getattr(self, f)[notes] for f in _NOTE_FIELDS} | changes)
+
+    def only(self, notes: Bools) -> "Score":
+        """The chosen notes, in a clip as long as this one."""
+        return self if notes.all() else self.select(notes, end_quarters=self.span_quarters[1])
+
+    def beside(self, other: "Score") -> "Score":
+        """These notes, then those of `other` on tracks of their own, on this score's time line."""
+        notes = {f: np.append(getattr(self, f), getattr(other, f)) for f in _NOTE_FIELDS}
+        notes["track"][len(self) :] += len(self.tracks)
+        tracks = self.tracks + other.tracks
+        return replace(self, tracks=tracks, end_quarters=self.span_quarters[1], **notes)
 
     def _check_time(self) -> None:
         for _, tempo in ((0, self.tempo), *self.tempo_changes):

@@ -1,5 +1,7 @@
 """Random numbers from a take's seed."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -33,6 +35,16 @@ def wander(seed: int, quarters: ArrayLike, stream: int = 0) -> Floats:
     kicks = noise(seed, beat[:, None] + 1 - np.arange(_WANDER_BEATS + 1), stream)
     after, before = kicks[:, :-1] @ weights, kicks[:, 1:] @ weights
     return (before + (after - before) * (position - beat)) / np.linalg.norm(weights)
+
+
+def varied(draw: Callable[[int], Floats], seed: int, variation: float) -> Floats:
+    """Seed 0's numbers, which turn into the seed's own as `variation` rises to 1, and then grow."""
+    if not seed or not variation:
+        return draw(0)
+    if variation >= 1:
+        return draw(seed) * np.sqrt(variation)
+    angle = variation * np.pi / 2
+    return np.cos(angle) * draw(0) + np.sin(angle) * draw(seed)
 
 
 def _scrambled(x: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 `plan` decides what each part is, which model plays and how strictly. `performing` carries it out.
 """
 
+from espressivo.engine.idle import idle_settings
 from espressivo.engine.performing import express, finish, perform, play
 from espressivo.engine.plan import Host, Plan, cast, check, lock_on, make_plan, sliders_of
 
@@ -13,6 +14,7 @@ __all__ = [
     "check",
     "express",
     "finish",
+    "idle_settings",
     "lock_on",
     "make_plan",
     "perform",

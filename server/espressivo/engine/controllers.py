@@ -9,14 +9,17 @@ from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import PEDAL_CONTROLLER, PEDAL_DOWN, PEDAL_FULL, Floats
+from espressivo.engine.swells import swells
 
 HALF_PEDAL_STEPS = 4  # few instruments tell more depths apart
 
 
 def controllers_of(score: Score, expression: Expression, settings: Settings) -> list[Controller]:
-    """At written positions. Those that never leave their rest are left out."""
-    found = [_pedal(score, expression, settings)]
-    return [each for each in found if each.parts and len(each.values)]
+    """At written positions, the pedal first. Those that never leave their rest are left out."""
+    pedal = _pedal(score, expression, settings)
+    return [pedal] * bool(pedal.parts and len(pedal.values)) + [
+        *swells(score, expression, settings)
+    ]
 
 
 def _pedal(score: Score, expression: Expression, settings: Settings) -> Controller:
@@ -33,7 +36,8 @@ def _pedal(score: Score, expression: Expression, settings: Settings) -> Controll
         depth = down.astype(float)
     changes = np.diff(depth, prepend=0) != 0
     values = np.rint(depth[changes] * PEDAL_FULL).astype(int)
-    parts = tuple(notes_under(score, PEDAL.control))
+    under = notes_under(score, PEDAL.control).items()
+    parts = tuple(part for part, notes in under if score.amount[notes[0]] >= 0.5)
     return Controller(PEDAL, PEDAL_CONTROLLER, parts, pedal.quarters[changes], values)
 
 

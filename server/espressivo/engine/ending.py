@@ -9,10 +9,9 @@ from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.features.texture import Texture
 
-HELD_SECONDS, HELD_QUARTERS = 1.0, 2.0  # a last chord as long as either is an ending
-APPROACH_QUARTERS = 2.0  # before the last chord, in which the music may slow down
-MOST_SLOWING = 0.6  # of the approach, as a stretch
-MOST_TAKEN = 0.4  # of the last chord, where the clip has to keep its length
+HELD_SECONDS, HELD_QUARTERS = 1.0, 2.0  # a last chord as long as either is an ending, and no cut
+MOST_SLOWING = 0.6  # as a stretch: half as long again. Any slower is heard as a stop
+MOST_TAKEN = 0.4  # of a locked clip's last chord, which must still sound like an ending
 
 
 def with_steady_body(score: Score, reading: Expression, *, locked: bool) -> Expression:
@@ -24,7 +23,7 @@ def with_steady_body(score: Score, reading: Expression, *, locked: bool) -> Expr
         return reading
     *_, last, end = chords = Texture.of(score).edges
     held = np.diff(score.clock.seconds([last, end]))[0]
-    approach = last - APPROACH_QUARTERS
+    approach = last - HELD_QUARTERS  # the music may slow down for as long before it
     if approach <= chords[0] or (held < HELD_SECONDS and end - last < HELD_QUARTERS):
         return reading
 

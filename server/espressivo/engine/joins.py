@@ -8,16 +8,16 @@ from espressivo.core.arrays import group_mean, group_range, groups
 from espressivo.core.codec import played_clock
 from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
-from espressivo.core.parts import Role
+from espressivo.core.parts import JOINED, PIANO
 from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, Floats, Ints
 
-ROLL_SECONDS = 0.07  # from one note of a roll or a strum to the next, at most
-MOST_CLOSED = 0.7  # of the gap between two onsets
+ROLL_SECONDS = 0.07  # notes that follow each other faster than this are heard as one roll or strum
+MOST_CLOSED = 0.7  # of the gap between two onsets, so that a quick pair stays a pair
 TOUCH_QUARTERS = 0.011  # some programs end a note one tick early, at 96 to the quarter
-OVERLAP_QUARTERS = 0.13  # on a keyboard, a longer one is a voice that is held
+OVERLAP_QUARTERS = 0.13  # on a keyboard, more than a thirty-second is a voice that is held
 HELD_SECONDS = 0.7  # in a groove, a keyboard may be a pad: notes this long leave no holes
-PARTED_SECONDS = 0.01
+PARTED_SECONDS = 0.01  # a gap that no rounding closes, so that a library hears no legato
 
 
 def keep_order(score: Score, expression: Expression) -> Expression:
@@ -25,15 +25,19 @@ def keep_order(score: Score, expression: Expression) -> Expression:
     offset = expression.offset_seconds.copy()
     if not offset.any():
         return expression
-    due = played_clock(score, expression).seconds(score.onset_quarters)
+    clock = played_clock(score, expression)
+    due = clock.seconds(score.onset_quarters)
+    inside = score.onset_quarters > score.start_quarters - EPSILON
+    earliest = np.where(inside, clock.seconds(score.start_quarters) - due, -np.inf)
     for notes in groups(score.part, score.pitched).values():
         quarters, chord = np.unique(score.onset_quarters[notes], return_inverse=True)
         held = group_range(chord, score.release_quarters[notes])[0][:-1] > quarters[1:] + EPSILON
         rolled = held & (np.diff(score.clock.seconds(quarters)) <= ROLL_SECONDS)
         roll = np.cumsum(np.append(0, ~rolled))
-        own = offset[notes]
-        together = group_mean(roll[chord], own)[roll[chord]]
-        own = np.where(np.bincount(roll)[roll[chord]] > 1, together, own)
+        own, gesture = offset[notes], roll[chord]
+        own = np.where(np.bincount(roll)[gesture] > 1, group_mean(gesture, own)[gesture], own)
+        # What would start before the clip waits, whole.
+        own += group_range(gesture, earliest[notes] - own)[1].clip(0)[gesture]
         offset[notes] = _in_order(own, chord, group_mean(chord, due[notes]))
     return replace(expression, offset_seconds=offset)
 
@@ -50,7 +54,7 @@ def _in_order(offset: Floats, chord: Ints, due: Floats) -> Floats:
 
 
 def keep_joins(score: Score, expression: Expression, *, groove: bool) -> Expression:
-    """Sustained notes that touch still touch, overlaps survive, and a line gains none."""
+    """Pads that touch still touch, overlaps survive, and a line gains none."""
     if not (expression.offset_seconds.any() or expression.articulation.any()):
         return expression
     clock = played_clock(score, expression)
@@ -84,7 +88,7 @@ def _releases(
     reached = np.searchsorted(quarters, release + TOUCH_QUARTERS) - 1
     overlap, meets = release - quarters[reached], reached > chord
     join = written_end + np.nan_to_num(last - at)[reached]
-    if score.role[notes[0]] == Role.KEYBOARD:
+    if PIANO[score.role[notes[0]]]:
         legato = (overlap > EPSILON) & (overlap < OVERLAP_QUARTERS)
         legato &= overlap < score.duration_quarters[notes] / 3
         legato &= overlap < np.diff(quarters, append=np.inf)[reached] / 2
@@ -95,12 +99,18 @@ def _releases(
     clear = first[following] - np.minimum(at[following] - written_end, PARTED_SECONDS)
     parted = np.where(following > reached, np.fmin(played, clear), played)
     slight = overlap <= np.diff(quarters, append=np.inf)[reached] / 2
-    return np.where(meets & slight, join, parted)
+    if JOINED[score.role[notes[0]]]:
+        return np.where(meets & slight, join, parted)
+    # A line may breathe where its notes only touch, but it gains no overlap, and loses none.
+    touched = np.fmin(played, np.where(np.isnan(first[reached]), written_end, first[reached]))
+    held_over = np.fmax(parted, last[np.minimum(chord + 1, reached)] + PARTED_SECONDS)
+    overlapped = np.where(slight, join, held_over)
+    return np.where(meets, np.where(overlap > EPSILON, overlapped, touched), parted)
 
 
 def _pedal_with_chords(score: Score, expression: Expression) -> Expression:
     """In a groove the chords move and the clock does not, so the foot has to follow them."""
-    keyboard = score.role == Role.KEYBOARD
+    keyboard = PIANO[score.role]
     if not len(expression.pedal) or not keyboard.any():
         return expression
     quarters, chord = np.unique(score.onset_quarters[keyboard], return_inverse=True)

@@ -11,15 +11,7 @@ from espressivo.core.curves import Curve
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 
-CONTEXT_QUARTERS = 16  # on each side. A long loop needs only half: little of it is near the seam
-MOST_REPEATS = 16  # on each side
-LOOP_QUARTERS = 32
-
-
-def is_brief(score: Score) -> bool:
-    """Whether it is a loop, or as short as one: a file cannot say that it loops."""
-    start, end = score.span_quarters
-    return score.loop or (end - start <= LOOP_QUARTERS and score.heard_until_quarters is None)
+CONTEXT_QUARTERS = 16  # on each side: a phrase. A long loop gets half, as little is near its seam
 
 
 def express_loop(score: Score, express: Callable[[Score], Expression]) -> Expression:
@@ -45,8 +37,8 @@ def _between_repeats(score: Score) -> Score | None:
     start, end = score.span_quarters
     if score.onset_quarters.min() < start or score.onset_quarters.max() >= end:
         return None
-    context = CONTEXT_QUARTERS / (1 if end - start <= LOOP_QUARTERS else 2)
-    repeats = min(int(np.ceil(context / (end - start))), MOST_REPEATS)
+    context = CONTEXT_QUARTERS / (1 if end - start <= 2 * CONTEXT_QUARTERS else 2)
+    repeats = min(int(np.ceil(context / (end - start))), CONTEXT_QUARTERS)
     turns = np.array(sorted(range(-repeats, repeats + 1), key=abs))
     onset = (turns[:, None] * (end - start) + score.onset_quarters).ravel()
     notes = np.tile(np.arange(len(score)), len(turns))

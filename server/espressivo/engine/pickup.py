@@ -20,14 +20,14 @@ def pickup_quarters(score: Score) -> float:
     return start if start <= first and start < second else 0
 
 
-def express_with_pickup(score: Score, express: Callable[[Score], Expression]) -> Expression:
-    """Call `express` with silence before any pickup, to fill its bar. The result has no silence."""
+def express_with_pickup(score: Score, express: Callable[[Score, float], Expression]) -> Expression:
+    """Call `express` with a rest to fill any pickup's bar, and its length. The result has none."""
     pickup = pickup_quarters(score)
     if not pickup or score.heard_until_quarters is not None:
-        return express(score)
+        return express(score, 0)
     rest, (start, end) = float(score.bars(pickup).length) - pickup, score.span_quarters
     if max(end, score.release_quarters.max(initial=0)) + rest > MAX_QUARTERS:
-        return express(score)
+        return express(score, 0)
     filled = replace(
         score,
         onset_quarters=score.onset_quarters + rest,
@@ -37,4 +37,4 @@ def express_with_pickup(score: Score, express: Callable[[Score], Expression]) ->
         start_quarters=start + rest,
         end_quarters=end + rest,
     )
-    return express(filled).shifted(-rest)
+    return express(filled, rest).shifted(-rest)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from espressivo.core.parts import KINDS, PLAYED, Role
+from espressivo.core.parts import KINDS, KIT, PIANO, PITCHED, PLAYED, Role
 from espressivo.core.score import Score
 from espressivo.core.settings import AUTO, Settings
 from espressivo.engine.choice import DRUMS, SOLO, choose_lock, choose_model
@@ -13,9 +13,9 @@ from espressivo.engine.form import Form, form_of
 from espressivo.engine.parts import Part, PartKey, find_parts, with_roles
 from espressivo.models import catalog
 from espressivo.models.base import Model
-from espressivo.models.drums.model import DrumModel
-from espressivo.models.sliders import Sliders
+from espressivo.models.sliders import Sliders, changes_tempo
 
+BAND = "band"
 _LOCK_WORDS = {"free": "free rubato", "groove": "groove"}
 
 
@@ -42,15 +42,32 @@ class Plan:
     """Nothing here is `auto`."""
 
     mode: str
-    parts: Mapping[PartKey, Part]
-    piano: Player | None  # of the pitched parts
-    drums: Player | None  # with nobody, they only follow the rubato
-    lock: str
+    host: Host
     form: Form
+    lock: str
+    parts: Mapping[PartKey, Part]
+    piano: Player | None  # gives the rubato and the pedal, and plays what the band does not
+    band: Player | None
+    ensemble: bool  # whether the band plays the keyboards too
+    drums: Player | None  # with nobody, they only follow the rubato
+
+    def player_of(self, role: Role) -> Player | None:
+        players = {
+            "piano": self.band if self.ensemble else self.piano,
+            "band": self.band or self.piano,
+            "drums": self.drums,
+        }
+        return players.get(KINDS[role].model or "")
+
+    def plays(self, role: Role) -> bool:
+        """Whether notes of this kind are performed, or at most follow the rubato."""
+        if self.mode == "express":
+            return self.player_of(role) is not None
+        return bool((PLAYED if self.mode == "humanize" else PITCHED)[role])
 
     @property
     def summary(self) -> str:
-        """A few words for the user, such as "pop, groove, keyboard + drums"."""
+        """A few words for the user, such as "band, groove, drums + guitar"."""
         present = {part.role for part in self.parts.values()}
         roles = [role for role in KINDS if role in present and PLAYED[role]]
         parts = " + ".join(role.word for role in roles)
@@ -59,16 +76,11 @@ class Plan:
         lock = _LOCK_WORDS.get(self.lock, f"rubato within the {self.lock}")
         if roles == [Role.DRUMS] and self.drums:
             return f"{self.drums.name}, {lock}"
-        player = self.piano or self.drums
-        assert player
-        return ", ".join(filter(None, [player.name, lock, parts]))
-
-    def plays(self, role: Role) -> bool:
-        """Whether notes of this kind are performed, or at most follow the rubato."""
-        kind = KINDS[role].model
-        if self.mode != "express":
-            return kind is not None and (kind != "drums" or self.mode == "humanize")
-        return kind is not None and bool(self.drums if kind == "drums" else self.piano)
+        players = [self.player_of(role) for role in roles if PITCHED[role]]
+        if self.lock != "groove" or not any(players):
+            players.insert(0, self.piano or self.drums)
+        names = " + ".join(dict.fromkeys(player.name for player in players if player))
+        return ", ".join(filter(None, [names, lock, parts]))
 
     def cast(self, score: Score, settings: Settings) -> Score:
         """`score`, with the role of each note. The plan may have been made of other notes."""
@@ -77,27 +89,56 @@ class Plan:
 
 def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
     """It is quick: no model reads the notes."""
-    named = settings.mode == "express" and settings.model != AUTO
-    named_drums = named and isinstance(catalog.load(settings.model), DrumModel)
+    named, its_parts = None, None
     if settings.mode == "express":
         catalog.announce(settings.model)
-    parts = find_parts(score, settings.part, {})
-    has_drums = any(part.role == Role.DRUMS for part in parts.values())
-    if named_drums and settings.part == AUTO and not has_drums:
-        parts = find_parts(score, "drums", {})  # to name a drum model says that these are drums
-    cast, form = with_roles(score, parts), form_of(score)
+        if settings.model != AUTO:
+            named = Player(settings.model, chosen=False)
+            its_parts = named.load().made_for
+    parts, form = _parts(score, settings.part, its_parts), form_of(score)
+    score = with_roles(score, parts)
 
-    piano: Player | None
-    if named:
-        user = Player(settings.model, chosen=False)
-        piano, drums = (None, user) if named_drums else (user, None)
-    else:
-        piano = Player(choose_model(cast, form) if settings.mode == "express" else SOLO)
-        drums = Player(DRUMS)
+    players: dict[str, Player | None] = dict.fromkeys(("piano", "band", "drums"))
+    if its_parts in (None, "band"):
+        piano = choose_model(score, form) if settings.mode == "express" else SOLO
+        band = Player(BAND) if BAND in catalog.bundled_models() else None
+        players = {"piano": Player(piano), "band": band, "drums": Player(DRUMS)}
+    if its_parts:
+        players[its_parts] = named
+    lock = _lock(score, settings, host, form, players["piano"])
+
+    others = bool((PLAYED & ~PIANO)[score.role].any())
+    ensemble = bool(players["band"]) and (its_parts == "band" or (others and lock == "groove"))
+    if (
+        players["band"]
+        and lock != "groove"
+        and (ensemble or score.pitched[~PIANO[score.role]].any())
+    ):
+        players["piano"] = Player(SOLO)  # pop has no rubato to give the others
+    return Plan(settings.mode, host, form, lock, parts, ensemble=ensemble, **players)
+
+
+def _parts(score: Score, part: str, named_for: str | None) -> dict[PartKey, Part]:
+    """To name a model says what the notes are, where nothing better does."""
+    parts = find_parts(score, part, {})
+    if named_for == "drums" and part == AUTO and not any(KIT[p.role] for p in parts.values()):
+        return find_parts(score, "drums", {})
+    if named_for in (None, "drums"):
+        return parts
+    instead = Part(Role.KEYBOARD if named_for == "piano" else Role.SUSTAINED, guessed=True)
+    return {
+        key: instead if p.guessed and (KIT[p.role] or p.role == Role.SUSTAINED) else p
+        for key, p in parts.items()
+    }
+
+
+def _lock(score: Score, settings: Settings, host: Host, form: Form, piano: Player | None) -> str:
     lock = lock_on(host, settings)
-    if lock == AUTO:
-        lock = choose_lock(cast, form, piano.name) if piano else "groove"
-    return Plan(settings.mode, parts, piano, drums, lock, form)
+    if lock == AUTO and piano and not score.loop and changes_tempo(settings.weight):
+        lock = "free"
+    elif lock == AUTO:
+        lock = choose_lock(score, form, piano.name) if piano else "groove"
+    return "clip" if score.loop and lock == "free" else lock
 
 
 def lock_on(host: Host, settings: Settings) -> str:
@@ -116,9 +157,9 @@ def cast(score: Score) -> Score:
 
 
 def sliders_of(settings: Settings) -> Sliders:
-    """With `auto`, they are the solo model's. The pop model has those for dynamics."""
-    chosen = settings.model == AUTO
-    return Player(SOLO if chosen else settings.model, chosen).load().sliders
+    """With `auto` or a band, they are the solo model's."""
+    named = None if settings.model == AUTO else catalog.load(settings.model)
+    return (catalog.bundled(SOLO) if not named or named.made_for == "band" else named).sliders
 
 
 def check(settings: Settings) -> None:

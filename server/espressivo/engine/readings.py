@@ -4,39 +4,59 @@ from dataclasses import replace
 
 import numpy as np
 
+from espressivo.core.arrays import group_mean
 from espressivo.core.expression import Expression
+from espressivo.core.parts import KIT, PIANO, PLAYED, Role
 from espressivo.core.score import Score
 from espressivo.core.settings import CONTROLS, Settings
+from espressivo.core.units import EPSILON, Bools, Floats
 from espressivo.engine.choice import SOLO
 from espressivo.engine.loops import express_loop
-from espressivo.engine.plan import Player
-from espressivo.engine.restraint import with_fingers_alone
+from espressivo.engine.plan import Plan, Player, cast
+from espressivo.engine.pocket import Leader
+from espressivo.engine.touch import with_fingers_alone
 from espressivo.models import catalog
 from espressivo.models.base import Model
 from espressivo.models.cache import cached
+from espressivo.models.sliders import level_and_spread, only_features
+from espressivo.models.unevenness import with_unevenness
 
 
-def pianist(player: Player, score: Score, settings: Settings, like: Score | None) -> Expression:
-    """A model's reading of pitched notes, with the interpretation that the settings ask for."""
-    model = player.load()
-    reading = _interpreted(model, score, _read(model, score, settings), settings, like)
-    unpedalled = settings.pedal == "off" and model.leans_on_pedal
-    return with_fingers_alone(score, reading) if unpedalled else reading
-
-
-def with_timing(score: Score, reading: Expression, settings: Settings) -> Expression:
-    """A reading that has no rubato borrows the solo model's."""
-    if len(reading.stretch) and np.ptp(reading.stretch) > 1e-9:
-        return reading
-    solo = pianist(Player(SOLO), score, replace(settings, weight=()), None)
-    return replace(reading, stretch_quarters=solo.stretch_quarters, stretch=solo.stretch)
-
-
-def drummer(player: Player | None, score: Score, settings: Settings) -> Expression:
-    """With no drum model, the drums are left as written."""
-    if player is None:
-        return Expression.none(len(score))
+def read_drums(player: Player, score: Score, settings: Settings) -> Expression:
     return _read(player.load(), score, settings)
+
+
+def read_pitched(
+    score: Score, settings: Settings, plan: Plan, like: Score | None, followed: Leader | None
+) -> tuple[Expression, Floats]:
+    """The reading of the pitched notes, and the velocity that the song's form adds to the drums."""
+    assert plan.piano
+    piano, notes = plan.piano.load(), score.only(score.pitched)
+    settings = replace(settings, lock=plan.lock)
+    of_band = np.array([plan.player_of(role) == plan.band for role in Role])[notes.role]
+    drum_level = np.zeros(KIT[score.role].sum())
+
+    band_keeps_time = plan.lock == "groove" and of_band.all()
+    if band_keeps_time:
+        reading = _pedal_alone(piano, notes, settings)
+    else:
+        reading = _as_pianist(piano, notes, settings)
+    if plan.band and of_band.any():
+        song = _read_song(plan.band.load(), score, settings, followed)
+        band, drum_level = song.select(score.pitched), song.velocity[KIT[score.role]]
+        if settings.weight:
+            band = _weighted(piano, notes, band, settings)
+        reading = _merged(reading, band, of_band, keep_rubato=not band_keeps_time)
+
+    # A model that draws its own variation from the seed needs no other.
+    draws = band_keeps_time or piano.samples
+    reading = _interpreted(
+        piano, notes, reading, replace(settings, seed=0) if draws else settings, like
+    )
+    if plan.lock == "groove" and piano.plays_loops and not band_keeps_time:
+        reading = with_unevenness(notes, reading, settings)
+    unpedalled = settings.pedal == "off" and piano.leans_on_pedal
+    return with_fingers_alone(notes, reading) if unpedalled else reading, drum_level
 
 
 def _read(model: Model, score: Score, settings: Settings) -> Expression:
@@ -47,17 +67,77 @@ def _read(model: Model, score: Score, settings: Settings) -> Expression:
     return express_loop(score, read) if score.loop else read(score)
 
 
+def _as_pianist(model: Model, score: Score, settings: Settings) -> Expression:
+    """A pianist would balance the parts as voices, but each keeps its place in the mix."""
+    reading = _read(model, score, settings)
+    if settings.lock == "groove" and not (
+        len(reading.stretch) and np.ptp(reading.stretch) > EPSILON
+    ):
+        solo = _read(catalog.bundled(SOLO), score, replace(settings, weight=()))  # lends its rubato
+        reading = replace(reading, stretch_quarters=solo.stretch_quarters, stretch=solo.stretch)
+    level = group_mean(score.instrument, reading.velocity)[score.instrument]
+    return replace(reading, velocity=reading.velocity - level + reading.velocity.mean())
+
+
+def _pedal_alone(model: Model, score: Score, settings: Settings) -> Expression:
+    keys, blank = PIANO[score.role], Expression.none(len(score))
+    if not keys.any() or settings.pedal == "off":
+        return blank
+    reading = _read(model, score.only(keys), replace(settings, weight=()))
+    return replace(blank, curves=reading.curves)
+
+
+def _read_song(
+    band: Model, score: Score, settings: Settings, followed: Leader | None
+) -> Expression:
+    """The band hears every part that is played, and the track that they follow."""
+    played = PLAYED[score.role]
+    heard = score.only(played)
+    count, own_parts = len(heard), set(heard.part.tolist())
+    if followed:
+        start, end = score.span_quarters
+        onset = followed.score.onset_quarters
+        inside = (onset > start - EPSILON) & (onset < end - EPSILON)
+        heard = heard.beside(followed.score.select(inside))
+    reading = _read(band, heard, replace(settings, weight=())).select(np.arange(count))
+    curves = {lane: curve for lane, curve in reading.curves.items() if lane.part in own_parts}
+    return replace(reading, curves=curves).spread_over(played)
+
+
+def _weighted(piano: Model, score: Score, band: Expression, settings: Settings) -> Expression:
+    """The band has no features to weight, so it takes what the weights change for the pianist."""
+    plain, changed = (
+        _read(piano, score, replace(settings, weight=weight))
+        for weight in ((), only_features(settings.weight))
+    )
+    level, spread = level_and_spread(settings.weight)
+    return replace(
+        band,
+        velocity=(band.velocity + changed.velocity - plain.velocity) * spread + level,
+        stretch_quarters=plain.stretch_quarters,
+        stretch=changed.stretch - plain.stretch,
+    )
+
+
+def _merged(
+    piano: Expression, band: Expression, of_band: Bools, *, keep_rubato: bool
+) -> Expression:
+    return replace(
+        piano if keep_rubato else band,
+        velocity=np.where(of_band, band.velocity, piano.velocity),
+        offset_seconds=np.where(of_band, band.offset_seconds, piano.offset_seconds),
+        articulation=np.where(of_band, band.articulation, piano.articulation),
+        curves={**piano.curves, **band.curves},
+    )
+
+
 def _interpreted(
     model: Model, score: Score, reading: Expression, settings: Settings, like: Score | None
 ) -> Expression:
-    seed = settings.seed if settings.variation and not model.samples else 0
-    controls = tuple(getattr(settings, name) for name in CONTROLS)
-    if not seed and not any(controls) and like is None:
+    """`reading`, moved by the seed, the five controls and a played opening."""
+    steered = any(getattr(settings, name) for name in CONTROLS)
+    if not (settings.seed and settings.variation) and not steered and like is None:
         return reading
     own = model.interpretations or catalog.bundled(SOLO).interpretations
     assert own
-    return cached(
-        (model, model.depends_on(settings), seed, settings.variation, controls),
-        [score] if like is None else [score, like],
-        lambda: own.depart(score, reading, replace(settings, seed=seed), like),
-    )
+    return own.depart(score, reading, settings, like if like is None else cast(like))

@@ -11,19 +11,17 @@ from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, MAX_VELOCITY, MIN_VELOCITY, Floats, Ints
 
-FULL_RANGE_VELOCITY = 60  # softer notes change in proportion to their velocity
-AUDIBLE_VELOCITY, AUDIBLE_SHARE = 12, 0.6  # no note falls below both this and that share of itself
-LOUD_VELOCITY, MOST_HEADROOM = 90, 14  # louder notes make room for their accents
+FULL_RANGE_VELOCITY = 60  # softer notes change in proportion, so that none drops out
+# Many instruments are silent at the bottom, so no note falls below both this and a share of itself.
+AUDIBLE_VELOCITY, AUDIBLE_SHARE = 12, 0.6
+LOUD_VELOCITY = 90  # above it, accents run out of room, so notes come down to make some
+MOST_HEADROOM = 14  # by which they come down: more would change the mix
 
 
-def shape(score: Score, expression: Expression, settings: Settings) -> Expression:
-    amount = settings.amount
-    edges, stretch = _lock(
-        score,
-        expression.stretch_quarters,
-        expression.stretch * amount * settings.rubato,
-        "clip" if score.loop and settings.lock == "free" else settings.lock,
-    )
+def shape(score: Score, expression: Expression, settings: Settings, lock: str) -> Expression:
+    amount = settings.amount * score.amount
+    stretch = expression.stretch * settings.amount * settings.rubato
+    edges, stretch = _lock(score, expression.stretch_quarters, stretch, lock)
     return replace(
         expression,
         velocity=velocity_changes(score, expression, settings),
@@ -34,12 +32,18 @@ def shape(score: Score, expression: Expression, settings: Settings) -> Expressio
     )
 
 
+def lowers_loud_notes(score: Score, shaped: Expression) -> bool:
+    """Whether notes that were drawn near the top came down, by more than rounding."""
+    top = score.velocity > MAX_VELOCITY - MOST_HEADROOM
+    return bool(top.sum() > len(score) / 3 and shaped.velocity[top].mean() < -1)
+
+
 def velocity_changes(score: Score, expression: Expression, settings: Settings) -> Floats:
     """The changes, scaled, and fitted between the softest velocity and the loudest."""
-    dynamics, played = settings.amount * settings.dynamics, settings.mode == "express"
+    dynamics = settings.amount * settings.dynamics * np.maximum(score.amount, 1)
     if settings.mode == "flat":
-        dynamics = min(dynamics, 1)  # nothing is flatter than flat
-    change = expression.velocity * dynamics
+        dynamics = np.minimum(dynamics, 1)  # nothing is flatter than flat
+    change, played = expression.velocity * dynamics, settings.mode == "express"
     fitted = np.zeros(len(score))
     for notes in (score.pitched, KIT[score.role]):
         written, own = score.velocity[notes], change[notes]
@@ -51,7 +55,7 @@ def velocity_changes(score: Score, expression: Expression, settings: Settings) -
             floor = np.ceil(np.minimum(AUDIBLE_SHARE * written, AUDIBLE_VELOCITY))
         if own.any():
             fitted[notes] = _compressed(written, own, floor) - written
-    return fitted
+    return fitted * np.minimum(score.amount, 1)
 
 
 def _compressed(written: Ints, change: Floats, floor: Floats) -> Floats:

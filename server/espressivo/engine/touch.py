@@ -7,49 +7,70 @@ import numpy as np
 from espressivo.core.arrays import group_mean, group_range, nearby_mean
 from espressivo.core.curves import PEDAL, Curve
 from espressivo.core.expression import Expression
-from espressivo.core.parts import Role
+from espressivo.core.parts import PIANO
 from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, Bools, Floats
-from espressivo.engine.loops import is_brief
+from espressivo.engine.form import Form
+from espressivo.engine.plan import Plan
 from espressivo.features.texture import Texture
 
-SHORTEST, LONGEST = np.log2([0.75, 1.2])  # articulation
-MOST_CUT_SECONDS = 0.09
-ACCENT_LENGTH = 0.012  # articulation for each step of velocity: a stab that is leant on is longer
+SHORTEST, LONGEST = np.log2([0.75, 1.2])  # of a dry note: beyond these, its rhythm changes
+DRY_ARTICULATION = 0.3  # a pianist's short notes count on a pedal, so dry ones take this share
+MOST_CUT_SECONDS = 0.09  # from a pianist's note in a groove: more is heard as a hole
 
-STAB_SECONDS = 0.6
-SILENT = 0.2  # of the time to the next chord, after a note that is meant to be short
-REST_QUARTERS = 0.16  # a swung sixteenth, or more
-DRY_SHARE = 0.6  # of a bar's chords
-PASSAGE_CHORDS, PASSAGE_SHARE = 8, 0.9  # on each side, and how many of them a passage of stabs has
+STAB_SECONDS = 0.6  # a longer chord has time to ring by itself
+SILENT = 0.2  # of the time to the next chord: a smaller gap is a gate, and no wish for silence
+REST_QUARTERS = 0.16  # the shortest rest that people draw is a swung sixteenth
+DRY_SHARE = 0.6  # of a bar's chords, since a foot does not dab between stabs
+PASSAGE_CHORDS, PASSAGE_SHARE = 8, 0.9  # through a song, pianists pedal over fewer stabs than this
 STEPWISE = 0.3  # of a tune's intervals. An arpeggio has fewer steps, and may ring.
 
 
-def with_drawn_touch(score: Score, reading: Expression, *, groove: bool) -> Expression:
-    keyboard = score.role == Role.KEYBOARD
-    dry, articulation = ~keyboard, reading.articulation
-    if keyboard.any():
-        texture = Texture.of(score if keyboard.all() else score.select(keyboard))
-        _, bar = np.unique(texture.meant_bars.start, return_inverse=True)
-        detached = _detached(texture)
-        if not is_brief(score):  # through a song, pianists do pedal over a few short chords
-            inside = nearby_mean(detached.astype(float), PASSAGE_CHORDS) >= PASSAGE_SHARE
-            detached &= nearby_mean(inside.astype(float), PASSAGE_CHORDS) > 0
-        chords = (group_mean(bar, detached) >= DRY_SHARE)[bar]
-        if groove and is_brief(score):
-            chords |= (np.bincount(bar, _before_rest(texture)) > 0)[bar]
-        if groove and _is_tune(texture):
-            chords[:] = True
-        dry[np.flatnonzero(keyboard)[texture.order]] = chords[texture.chord]
+def with_drawn_touch(score: Score, reading: Expression, plan: Plan) -> Expression:
+    """The band has learned lengths as they are drawn, so its own parts keep them."""
+    keyboard, groove = PIANO[score.role], plan.lock == "groove"
+    of_pianist = keyboard | (plan.band is None)
+    dry, articulation = of_pianist & ~keyboard, reading.articulation
+    if keyboard.any() and plan.lock != "free":
+        texture = Texture.of(score.only(keyboard))
+        chords = _dry_chords(texture, loop=plan.form == Form.LOOP, groove=groove)
+        dry[keyboard] = texture.unsort(chords[texture.chord])
         reading = _without_pedal(reading, texture.quarters, chords)
-
-    leant_on = ACCENT_LENGTH * (reading.velocity - reading.velocity.mean())
-    near = (0.3 * articulation + leant_on).clip(SHORTEST, LONGEST)
+    near = (DRY_ARTICULATION * articulation).clip(SHORTEST, LONGEST)
+    articulation = np.where(dry, near, articulation)
     if groove:
         seconds = score.duration_quarters * 60 / score.clock.tempo(score.onset_quarters)
         least = np.log2((1 - MOST_CUT_SECONDS / np.maximum(seconds, EPSILON)).clip(2**SHORTEST))
-        return replace(reading, articulation=np.maximum(np.where(dry, near, articulation), least))
-    return replace(reading, articulation=np.where(dry & keyboard, near, articulation))
+        articulation = np.where(of_pianist, np.maximum(articulation, least), articulation)
+    return replace(reading, articulation=articulation)
+
+
+def with_fingers_alone(score: Score, expression: Expression) -> Expression:
+    """A pianist lets keys go early under the pedal. With no pedal, the fingers must stay down."""
+    pedal, articulation = expression.pedal, expression.articulation
+    let_go = score.onset_quarters + score.duration_quarters * 2**articulation
+    lifts = np.append(pedal.quarters[pedal.values < 0.5], np.inf)
+    rings = lifts[np.searchsorted(lifts, let_go)] - score.onset_quarters
+    held = np.log2((rings / np.maximum(score.duration_quarters, EPSILON)).clip(EPSILON, 1))
+    down = (pedal.at(let_go) >= 0.5) & PIANO[score.role]
+    return replace(
+        expression, articulation=np.where(down, np.maximum(articulation, held), articulation)
+    )
+
+
+def _dry_chords(texture: Texture, *, loop: bool, groove: bool) -> Bools:
+    """Those that a pedal would spoil: bars of stabs or of rests, and a lone tune on a beat."""
+    if groove and _is_tune(texture):
+        return np.ones(len(texture.size), bool)
+    _, bar = np.unique(texture.meant_bars.start, return_inverse=True)
+    detached = _detached(texture)
+    if not loop:
+        inside = nearby_mean(detached.astype(float), PASSAGE_CHORDS) >= PASSAGE_SHARE
+        detached &= nearby_mean(inside.astype(float), PASSAGE_CHORDS) > 0
+    bars = group_mean(bar, detached) >= DRY_SHARE
+    if groove and loop:
+        bars |= np.bincount(bar, _before_rest(texture)) > 0
+    return bars[bar]
 
 
 def _detached(t: Texture) -> Bools:

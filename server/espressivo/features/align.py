@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from espressivo.core.arrays import groups
 from espressivo.core.score import Score
 from espressivo.core.units import Floats, Ints
 from espressivo.errors import EspressivoError
@@ -53,7 +54,7 @@ def align(score: Score, played: Score, *, opening: bool = False) -> Ints:
     """For each note of `score`, the index of the note of `played` that plays it, or -1.
 
     With `opening`, the playing may stop anywhere. A wrong note matches nothing, and nor do
-    followers. Any two scores get an answer: `check_same_music` says whether to believe it.
+    drums. Any two scores get an answer: `check_same_music` says whether to believe it.
     """
     written, struck = _Written.of(score), _in_time(played)
     if opening:
@@ -89,6 +90,25 @@ def check_same_music(score: Score, played: Score, matches: Ints, *, opening: boo
     else:
         return
     raise EspressivoError(f"the playing does not match {part}: {reason}")
+
+
+def align_opening(score: Score, played: Score) -> Ints:
+    """`align`, for a playing of the score's opening, or of one instrument's. It is checked."""
+    instruments = groups(score.instrument, score.pitched).values()
+    refusal = None
+    for notes in [np.arange(len(score)), *(instruments if len(instruments) > 1 else ())]:
+        own = score.select(notes)
+        found = align(own, played, opening=True)
+        try:
+            check_same_music(own, played, found, opening=True)
+        except EspressivoError as error:
+            refusal = refusal or error
+            continue
+        matches = np.full(len(score), -1)
+        matches[notes] = found
+        return matches
+    assert refusal
+    raise refusal
 
 
 def _in_time(score: Score) -> Ints:

@@ -48,7 +48,7 @@ class Texture:
             instants[starts_chord], float(end),
         )  # fmt: skip
 
-    def unsort(self, values: Floats) -> Floats:
+    def unsort(self, values: np.ndarray) -> np.ndarray:
         """Put values for the sorted notes back in the score's order."""
         restored = np.empty_like(values)
         restored[self.order] = values

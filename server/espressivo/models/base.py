@@ -11,14 +11,17 @@ from espressivo.models.sliders import Sliders
 
 
 class Model(ABC):
+    made_for = "piano"  # or "band" or "drums", as in the table of parts
     sliders = Sliders()
     interpretations: Interpretations | None = None  # a model with none borrows another's
     samples = False  # whether `express` draws from the seed itself
     leans_on_pedal = True  # whether it shortens notes that its own pedal holds
+    bends_time = True  # whether it has a rubato outside the groove
+    plays_loops = False  # whether it is made for figures that repeat, which must not be copies
 
     @abstractmethod
     def express(self, score: Score, settings: Settings) -> Expression:
-        """Read a score of one note or more, without followers. Safe to call from any thread.
+        """Read a score of one note or more, all of them played. Safe to call from any thread.
 
         Velocities centre on zero, the rubato keeps the mean tempo, and the pedal ends up.
         """

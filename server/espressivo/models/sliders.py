@@ -92,6 +92,21 @@ class Sliders(tuple[Slider, ...]):
                 raise SettingError(f"weight {name} must be from {low:g} to {high:g}, not {value:g}")
 
 
+def only_features(weight: Weights) -> Weights:
+    """Without the means and the spreads."""
+    return tuple(pair for pair in weight if not pair[0].endswith((".mean", ".spread")))
+
+
+def level_and_spread(weight: Weights) -> tuple[float, float]:
+    """The velocity that is added, and the factor on the changes of velocity."""
+    dynamics = Mixes.of(weight, ()).dynamics
+    return dynamics.mean, dynamics.spread
+
+
+def changes_tempo(weight: Weights) -> bool:
+    return Mixes.of(weight, ()).tempo.mean != 1
+
+
 def _both_aspects(feature: str, sliders: Collection[str]) -> list[str]:
     names = (f"{aspect}.{feature}" for aspect in Mixes._fields)
     return [name for name in names if name in sliders and feature not in ("mean", "spread")]

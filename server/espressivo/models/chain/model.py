@@ -21,10 +21,11 @@ from espressivo.models.sliders import Mixes, Sliders
 class ChainModel(Model):
     def __init__(self, folder: ModelFolder) -> None:
         self.calibration = Calibration(**folder.manifest["calibration"])
-        self.sliders = Sliders.of(FEATURES, rubato=self.calibration.stretch != 0)
         if "interpretation" in folder.manifest:
             self.interpretations = Interpretations(folder)
-        self._grooves = bool(folder.manifest.get("groove"))
+        self.bends_time = self.calibration.stretch != 0
+        self.plays_loops = bool(folder.manifest.get("groove"))
+        self.sliders = Sliders.of(FEATURES, rubato=self.bends_time)
         self._network = folder.network("chain")
         self._widths = {given.name: given.shape[-1] for given in self._network.get_inputs()}
 
@@ -46,7 +47,7 @@ class ChainModel(Model):
 
     def _gain(self, settings: Settings) -> Calibration:
         """A model that keeps strict time may still have a rubato for the groove to fold."""
-        if self._grooves and settings.lock == "groove":
+        if self.plays_loops and settings.lock == "groove":
             return replace(self.calibration, stretch=1.0)
         return self.calibration
 

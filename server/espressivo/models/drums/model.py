@@ -20,6 +20,7 @@ NETWORK = "drums"
 
 
 class DrumModel(Model):
+    made_for = "drums"
     samples = True
     leans_on_pedal = False
 

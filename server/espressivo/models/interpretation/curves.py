@@ -8,7 +8,7 @@ from espressivo.core.codec import Playing, encode
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.units import Floats
-from espressivo.features.align import align, check_same_music
+from espressivo.features.align import align_opening
 from espressivo.features.notes import log_scale
 from espressivo.features.texture import Texture, running_total
 
@@ -58,8 +58,7 @@ def departures_from(texture: Texture, curves: Floats, played: Expression) -> Flo
 
 def encode_opening(score: Score, like: Score) -> Expression:
     """How `like` plays the start of `score`, with NaN for the notes that it does not play."""
-    matches = align(score, like, opening=True)
-    check_same_music(score, like, matches, opening=True)
+    matches = align_opening(score, like)
     columns = like.clock.seconds(like.onset_quarters), like.clock.seconds(like.release_quarters)
     played = (
         np.where(matches >= 0, values[matches], np.nan) for values in (*columns, like.velocity)
