@@ -10,7 +10,7 @@ from espressivo.core.arrays import groups
 from espressivo.core.clock import step_at
 from espressivo.core.parts import column
 from espressivo.core.score import Score
-from espressivo.core.units import PEDAL_CONTROLLER, Floats, Ints
+from espressivo.core.units import PEDAL_CONTROLLER, Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,15 @@ def swell_lane(part: int) -> Lane:
     return Lane("swell", part)
 
 
+def moves_itself(score: Score, control: str) -> Bools:
+    """The notes that would take a control, if their track did not move it already."""
+    own = [bool(track.controllers & OWN_CONTROLLERS[control]) for track in score.tracks]
+    return TAKES[control][score.role] & np.array(own, bool)[score.track]
+
+
 def notes_under(score: Score, control: str) -> dict[int, Ints]:
     """By part, the notes that a control may act on."""
-    free = np.array([not track.controllers & OWN_CONTROLLERS[control] for track in score.tracks])
-    return groups(score.part, TAKES[control][score.role] & free[score.track]) if len(score) else {}
+    return groups(score.part, TAKES[control][score.role] & ~moves_itself(score, control))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ def idle_settings(score: Score, settings: Settings, plan: Plan) -> dict[str, str
         pitched = [*CONTROLS, "articulation", "rubato", "pedal", "swell", "tempo_map", *sliders]
         mark(pitched, "It is for pitched parts, and none is played here.")
     else:
-        if not notes_under(score, "pedal"):
+        if plan.own_pedal or not notes_under(score, "pedal"):
             mark(["pedal"], "No keyboard here takes our pedal.")
         if not plan.band or not notes_under(score, "swell"):
             mark(["swell"], "No strings or winds here take our swells.")

@@ -71,6 +71,7 @@ def express(
         score = plan.cast(score, settings)
     if settings.amount == 0:
         return Expression.none(len(score))
+    settings = plan.resolve(settings)
     followed = None if follow is None else Leader.followed(follow, score)
 
     def hear(filled: Score, rest_quarters: float) -> Expression:
@@ -83,7 +84,8 @@ def finish(score: Score, expression: Expression, settings: Settings, plan: Plan)
     """As much of the Expression as the user asks for, short of what the drawing forbids."""
     if not expression.is_finite:
         raise EspressivoError(f"the model {settings.model} gave values that are not numbers")
-    expression, plays = shape(score, expression, settings, plan.lock), settings.mode == "express"
+    settings, plays = plan.resolve(settings), settings.mode == "express"
+    expression = shape(score, expression, settings)
     expression = respect_switches(score, keep_order(score, expression) if plays else expression)
     if plays:
         expression = keep_joins(score, expression, groove=plan.lock == "groove")

@@ -1,10 +1,11 @@
 """The whole decision about a score: its parts, who plays them, its form and its lock."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import NamedTuple
 
+from espressivo.core.curves import PEDAL, moves_itself
 from espressivo.core.parts import KINDS, KIT, PIANO, PITCHED, PLAYED, Role
 from espressivo.core.score import Score
 from espressivo.core.settings import AUTO, Settings
@@ -50,6 +51,13 @@ class Plan:
     band: Player | None
     ensemble: bool  # whether the band plays the keyboards too
     drums: Player | None  # with nobody, they only follow the rubato
+    own_pedal: bool  # whether the music is pedalled already
+
+    def resolve(self, settings: Settings) -> Settings:
+        """The settings, with this plan's lock, and with no second pedal."""
+        pedal = "off" if self.own_pedal else settings.pedal
+        same = (settings.lock, settings.pedal) == (self.lock, pedal)
+        return settings if same else replace(settings, lock=self.lock, pedal=pedal)
 
     def player_of(self, role: Role) -> Player | None:
         players = {
@@ -115,7 +123,18 @@ def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
         and (ensemble or score.pitched[~PIANO[score.role]].any())
     ):
         players["piano"] = Player(SOLO)  # pop has no rubato to give the others
-    return Plan(settings.mode, host, form, lock, parts, ensemble=ensemble, **players)
+    # One hand's track often holds the pedal of both. On a stream, each channel has its own foot.
+    own_pedal = host != Host.STREAM and moves_itself(score, PEDAL.control).any()
+    return Plan(
+        settings.mode,
+        host,
+        form,
+        lock,
+        parts,
+        ensemble=ensemble,
+        own_pedal=bool(own_pedal),
+        **players,
+    )
 
 
 def _parts(score: Score, part: str, named_for: str | None) -> dict[PartKey, Part]:

@@ -32,7 +32,6 @@ def read_pitched(
     """The reading of the pitched notes, and the velocity that the song's form adds to the drums."""
     assert plan.piano
     piano, notes = plan.piano.load(), score.only(score.pitched)
-    settings = replace(settings, lock=plan.lock)
     of_band = np.array([plan.player_of(role) == plan.band for role in Role])[notes.role]
     drum_level = np.zeros(KIT[score.role].sum())
 

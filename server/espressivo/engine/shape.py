@@ -18,10 +18,10 @@ LOUD_VELOCITY = 90  # above it, accents run out of room, so notes come down to m
 MOST_HEADROOM = 14  # by which they come down: more would change the mix
 
 
-def shape(score: Score, expression: Expression, settings: Settings, lock: str) -> Expression:
+def shape(score: Score, expression: Expression, settings: Settings) -> Expression:
     amount = settings.amount * score.amount
     stretch = expression.stretch * settings.amount * settings.rubato
-    edges, stretch = _lock(score, expression.stretch_quarters, stretch, lock)
+    edges, stretch = _lock(score, expression.stretch_quarters, stretch, settings.lock)
     return replace(
         expression,
         velocity=velocity_changes(score, expression, settings),
