@@ -8,11 +8,14 @@ from typing import Any
 
 from espressivo.errors import EspressivoError
 from espressivo.storage import write_whole
+from export.band import recipe as band_recipe
+from export.band import training as band_training
+from export.band.corpus import Lakh
 from export.basis import stages as basis
 from export.chain import recipe as chain_recipe
 from export.chain import training as chain_training
 from export.chain.trained import CHECKPOINT
-from export.corpus.corpora import Corpora
+from export.corpus.corpora import CACHE, Corpora
 from export.corpus.pieces import Split
 from export.drums import recipe as drums_recipe
 from export.drums import training as drums_training
@@ -34,6 +37,7 @@ TRAINABLE = {
         for name, recipe in chain_recipe.RECIPES.items()
     },
     **{name: Trainable(r, basis.train, basis.export) for name, r in basis.RECIPES.items()},
+    "band": Trainable(band_recipe.Recipe(), band_training.train, band_training.export),
     "paper": Trainable(paper_training.Recipe(), paper_training.train, paper_exporting.export),
     "drums": Trainable(
         drums_recipe.Recipe(), drums_training.train, drums_training.export, splits_itself=True
@@ -77,11 +81,13 @@ class Run:
     def _recipe(self) -> Any:
         return replace(TRAINABLE[self.model].recipe, **self.recipe)
 
-    def _music(self) -> Split | Path:
+    def _music(self) -> Split | Lakh | Path:
         if TRAINABLE[self.model].splits_itself:
             return Path(self.corpus)
         if not self.test or not self.validation:
             raise EspressivoError(f"{self.model} needs the lists --test and --validation")
+        if self.model == "band":
+            return Lakh(*map(Path, (self.corpus, self.test, self.validation, self.cache or CACHE)))
         given = {field.name: getattr(self, field.name) for field in fields(Corpora)}
         corpora = Corpora(**{name: Path(path) for name, path in given.items() if path})
         return corpora.split(commercial=self.recipe.get("commercial", False))

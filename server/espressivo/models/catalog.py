@@ -11,6 +11,7 @@ from pathlib import Path
 from espressivo import storage
 from espressivo.core import settings
 from espressivo.errors import EspressivoError, SettingError
+from espressivo.models.band.model import BandModel
 from espressivo.models.base import Model
 from espressivo.models.basis.model import BasisModel
 from espressivo.models.chain.model import ChainModel
@@ -20,6 +21,7 @@ from espressivo.models.paper import PaperModel
 from espressivo.models.style.file import read_style
 
 KINDS: dict[str, Callable[[ModelFolder], Model]] = {
+    "band": BandModel,
     "basis": BasisModel,
     "chain": ChainModel,
     "drums": DrumModel,

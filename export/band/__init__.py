@@ -1,0 +1,1 @@
+"""Trains `band` on the Lakh MIDI Dataset."""

@@ -1,0 +1,1 @@
+"""Describes the parts of a band in numbers, for training and for playing alike."""

@@ -1,0 +1,1 @@
+"""The model for the parts of a band."""
