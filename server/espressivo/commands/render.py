@@ -21,6 +21,7 @@ from espressivo.errors import EspressivoError
 from espressivo.models import catalog
 
 MOST_PLANS_NAMED = 3
+REMARKS = "; "  # in a summary, after the plan. Of several files, they are notices.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -117,7 +118,8 @@ def _print_notices(jobs: list[Job], outcomes: list[Outcome]) -> None:
     """Each once, however many files it is about."""
     about = defaultdict(list)
     for job, outcome in zip(jobs, outcomes, strict=True):
-        for notice in outcome.notices:
+        remarks = outcome.summary.partition(REMARKS)[2] * (len(jobs) > 1)
+        for notice in filter(None, [*outcome.notices, remarks]):
             about[notice].append(job.source)
     for notice, (first, *others) in about.items():
         more = f" and {len(others):,} more" if others else ""
@@ -138,7 +140,8 @@ def _summary(
 
 def _chosen(outcomes: list[Outcome]) -> str:
     """The commonest plans, and how many files had each."""
-    plans = Counter(outcome.summary for outcome in outcomes if outcome.summary)
+    summaries = [outcome.summary for outcome in outcomes if outcome.summary]
+    plans = Counter(s.partition(REMARKS)[0] if len(outcomes) > 1 else s for s in summaries)
     if len(plans) < 2:
         return "".join(f" Played as: {plan}." for plan in plans)
     named = [f"{plan} ({count:,})" for plan, count in plans.most_common(MOST_PLANS_NAMED)]

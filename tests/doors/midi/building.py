@@ -77,6 +77,10 @@ def meta(tick, type, data):
     return tick, bytes([0xFF, type]) + number(len(data)) + data
 
 
+def name(text):
+    return meta(0, 3, text.encode())
+
+
 def sysex(tick, text):
     data = bytes.fromhex(text)
     return tick, b"\xf0" + number(len(data)) + data

@@ -296,7 +296,7 @@ def test_a_dry_run_says_what_would_be_done_to_each_part(run):
         "  1 note with no end will be given one",
         '  track 2 "Flügel", channel 1, 41 notes: keyboard; performed, with pedal; '
         "1 key-switch note passed through",
-        "  track 3, channel 2, 16 notes: sustained; performed, with no pedal added",
+        "  track 3, channel 2, 16 notes: sustained; performed",
         "  track 4, channel 10, 1 note: drums; performed",
         "  track 5, channel 3, 16 notes: not chosen; left as written",
         "Read 1 file, 74 notes, and wrote nothing.",

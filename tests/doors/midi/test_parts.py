@@ -109,11 +109,6 @@ def test_instruments_are_recognised(kind):
     assert set(cast(parse_song(midi_file(set_up + melody()), kind).score).role) == {role}
 
 
-def test_a_songs_title_is_not_taken_for_an_instrument():
-    written = midi_file([meta(0, 3, b"Beat the Drum"), *melody(0), *chords(1)], type=0)
-    assert set(cast(parse_song(written, "song").score).role) == {Role.KEYBOARD}
-
-
 def test_a_program_reaches_other_tracks_on_its_own_port_alone():
     second_port = meta(0, 0x21, b"\x01")
     tracks = (

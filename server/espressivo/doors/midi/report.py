@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from espressivo.core.parts import Role
+from espressivo.core.curves import OWN_CONTROLLERS
+from espressivo.core.parts import KINDS, Role
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import DEFAULT_TEMPO
@@ -72,8 +73,36 @@ def _time(score: Score) -> str:
 def _label(part: Part) -> str:
     port, channel = divmod(part.channel, CHANNELS)
     track = f"track {part.track + 1}" + (f' "{part.name}"' if part.name else "")
+    track += f" ({part.instrument})" * (part.instrument not in ("", part.name))
     where = f"channel {channel + 1}" + (f" of port {port + 1}" if port else "")
     return f"{track}, {where}, {counted(len(part.notes), 'note')}"
+
+
+def _fate(arranged: Arrangement, part: Part, settings: Settings) -> str:
+    """What each of the part's instruments is taken for, and what is done to it."""
+    score = arranged.score
+    is_switch = score.role[part.notes] == Role.SWITCH
+    played = part.notes[~is_switch]
+    firsts = played[np.unique(score.track[played], return_index=True)[1]]
+    fates = dict.fromkeys(_instrument(arranged, int(note), settings) for note in firsts)
+    passed = f"{counted(int(is_switch.sum()), 'key-switch note')} passed through"
+    return "; ".join(filter(None, [" / ".join(fates), passed * bool(is_switch.any())]))
+
+
+def _instrument(arranged: Arrangement, note: int, settings: Settings) -> str:
+    score = arranged.score
+    track = score.tracks[score.track[note]]
+    role, guessed = arranged.plan.parts[int(score.track[note]), int(score.channel[note])]
+    name = role.word + " (guessed)" * guessed
+    if not (arranged.plan.plays(role) and settings.amount * track.amount):
+        return f"{name}; {_following(arranged, settings)}"
+    done = {"express": "performed", "humanize": "humanized", "flat": "flattened"}[settings.mode]
+    done += f" at amount {track.amount:g}" * (track.amount != 1)
+    if KINDS[role].control == "pedal":
+        done += f", with {_pedal(arranged, settings)}"
+    elif KINDS[role].control == "swell" and track.controllers & OWN_CONTROLLERS["swell"]:
+        done += ", with the file's own swells"
+    return f"{name}; {done}"
 
 
 def _pedal(arranged: Arrangement, settings: Settings) -> str:
@@ -81,26 +110,6 @@ def _pedal(arranged: Arrangement, settings: Settings) -> str:
         return "the file's own pedal" if arranged.has_own_pedal else "no pedal"
     pedal = "pedal as held notes" if settings.pedal == "lengths" else "pedal"
     return pedal + (" in place of the file's own" if arranged.has_own_pedal else "")
-
-
-def _fate(arranged: Arrangement, part: Part, settings: Settings) -> str:
-    done = {"express": "performed", "humanize": "humanized", "flat": "flattened"}[settings.mode]
-    done = done if settings.amount else "left as written"
-
-    def fate(role: Role) -> str:
-        name = "effects" if role == Role.WRITTEN else role.name.lower()
-        if not arranged.plan.plays(role):
-            return f"{name}; {_following(arranged, settings)}"
-        if role == Role.DRUMS:
-            return f"{name}; {done}"
-        pedal = _pedal(arranged, settings) if role == Role.KEYBOARD else "no pedal added"
-        return f"{name}; {done}, with {pedal}"
-
-    roles = arranged.score.role[part.notes]
-    switches = int((roles == Role.SWITCH).sum())
-    played = " / ".join(fate(Role(role)) for role in np.unique(roles[roles != Role.SWITCH]))
-    passed = f"{counted(switches, 'key-switch note')} passed through" if switches else ""
-    return "; ".join(filter(None, [played, passed]))
 
 
 def _following(arranged: Arrangement, settings: Settings) -> str:

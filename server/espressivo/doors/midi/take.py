@@ -46,8 +46,6 @@ def perform_song(
 
 
 def _perform(arranged: Arrangement, settings: Settings, like: Score | None) -> Performance:
-    if arranged.has_own_pedal and not arranged.gets_our_pedal:
-        settings = replace(settings, pedal="off")
     score, plan = arranged.score, arranged.plan
     return finish(score, express(score, settings, plan, like=like), settings, plan)
 
