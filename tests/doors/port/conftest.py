@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from espressivo.core.curves import PEDAL, Curve
+from espressivo.core.curves import PEDAL, Curve, swell_lane
 from espressivo.core.expression import Expression
 from espressivo.models import cache, catalog
 from espressivo.models.base import Model
@@ -39,6 +39,20 @@ class Plain(Model):
         return replace(none, velocity=score.pitch - score.pitch.mean(), curves={PEDAL: pedal})
 
 
+class Breathing(Model):
+    """Each part swells once a bar. With `restless`, its level is new at each reading."""
+
+    def __init__(self, restless=False):
+        self.restless = restless
+
+    def express(self, score, settings):
+        quarters = np.arange(*score.span_quarters, 0.25)
+        level = 0.06 * (-1) ** int(5 * (score.heard_until_quarters or 0)) * self.restless
+        curve = Curve(quarters, level - 0.1 * np.cos(quarters * np.pi / 2))
+        curves = {swell_lane(part): curve for part in np.unique(score.part).tolist()}
+        return replace(Expression.none(len(score)), curves=curves)
+
+
 class Broken(Model):
     def express(self, score, settings):
         raise RuntimeError("out of memory")
@@ -46,8 +60,9 @@ class Broken(Model):
 
 @pytest.fixture(scope="module", autouse=True)
 def stand_ins():
-    """Three more models by name. They run no network, so they are quick."""
+    """More models by name. They run no network, so they are quick."""
     models, load = {"wild": Wild(), "plain": Plain(), "broken": Broken()}, catalog.load
+    models |= {"breathing": Breathing(), "restless": Breathing(restless=True)}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(catalog, "load", lambda name: models.get(name) or load(name))
         yield models

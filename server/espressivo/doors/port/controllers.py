@@ -12,6 +12,7 @@ from espressivo.core.curves import OWN_CONTROLLERS, PEDAL
 from espressivo.core.units import PEDAL_DOWN
 from espressivo.doors.port.messages import RESET_CONTROLLERS, Knob, controller_message
 from espressivo.doors.port.own_controllers import OwnControllers
+from espressivo.engine.swells import STEP
 
 SHORTEST_LIFT_SECONDS = 0.05  # however the readings differ, the foot does not flutter
 JOIN_SECONDS, JOIN_STEPS = 0.4, 16  # in which a swell passes from one reading's curve to the next's
@@ -39,7 +40,7 @@ class Moves:
         if not earlier or earlier.seconds[-1] <= now:
             return self
         difference = earlier.value_at(now) - self.value_at(now)
-        if not difference:
+        if abs(difference) <= STEP:
             return self
         ramp = np.linspace(now, now + JOIN_SECONDS, JOIN_STEPS + 1)
         seconds = np.union1d(ramp[ramp < self.seconds[-1]], [s for s in self.seconds if s > now])

@@ -22,11 +22,11 @@ class OwnControllers:
     def __init__(self) -> None:
         self._pedals: dict[Knob, tuple[int, float]] = {}  # the depth, and since when
         self._levels: dict[Knob, int] = {}
-        self._claimed: set[Knob] = set()
+        self.claimed: set[Knob] = set()
         self._claimed_in_pass: set[Knob] = set()
 
     def on(self, channel: int) -> frozenset[int]:
-        return frozenset(number for own, number in self._claimed if own == channel)
+        return frozenset(number for own, number in self.claimed if own == channel)
 
     def hear(self, knob: Knob, value: int, now: float, *, playing: bool) -> bool:
         """Returns whether this is a pedal that catches or frees the strings."""
@@ -52,13 +52,13 @@ class OwnControllers:
 
     def end_pass(self) -> None:
         down = {knob for knob, (depth, _) in self._pedals.items() if depth}
-        self._claimed, self._claimed_in_pass = self._claimed_in_pass | down, set()
+        self.claimed, self._claimed_in_pass = self._claimed_in_pass | down, set()
         self._levels = {}
 
     def forget(self) -> None:
         """What was heard was our own echo."""
-        self._claimed, self._claimed_in_pass, self._levels = set(), set(), {}
+        self.claimed, self._claimed_in_pass, self._levels = set(), set(), {}
 
     def _claim(self, knob: Knob) -> None:
-        self._claimed.add(knob)
+        self.claimed.add(knob)
         self._claimed_in_pass.add(knob)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from espressivo.core.curves import PEDAL
+from espressivo.core.curves import OWN_CONTROLLERS, PEDAL
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats
 from espressivo.doors.port.bends import Bends
@@ -46,6 +46,7 @@ class Passage:
     note_count: int = 0
     channels: set[int] = field(default_factory=set)
     moves: dict[Knob, Moves] = field(default_factory=dict)  # of our pedal and swells
+    users: set[Knob] = field(default_factory=set)  # what the user has moved, up to its end
     bends: Bends = field(default_factory=Bends)
     last_input_seconds: float = 0.0
     read_seconds: float = math.inf  # when it is next to be read
@@ -169,6 +170,8 @@ class Passage:
                 times[0], times[-1] = -math.inf, times[-1] + SWELL_OVERHANG_SECONDS
             moves = Moves(control, times.tolist(), [*controller.values[near].tolist(), rest], rest)
             for channel in self.channels.intersection(channels):
+                if any((channel, number) in self.users for number in OWN_CONTROLLERS[control]):
+                    continue
                 knob = channel, controller.number
                 self.moves[knob] = (
                     moves.joined_to(earlier.get(knob), self.seconds) if is_swell else moves

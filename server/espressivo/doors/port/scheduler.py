@@ -165,6 +165,7 @@ class Scheduler:
                 self._fit.learn(own, take)
         settings, take = next(iter(takes.items()))
         passage.tape.summary = take.plan.summary
+        passage.users |= self.instruments.own.claimed
         passage.follow_controllers(take, settings, self.delay.seconds)
         for note in unfinished:
             note.schedule(self._queue, self.delay, now)
