@@ -68,8 +68,15 @@ class Renderer:
             song.note_count,
             summary if song.note_count else "",
             report.describe(song, arranged, settings) if self.verbose else [],
-            report.notices(song, arranged, tempo=self.tempo),
+            report.notices(song, arranged, tempo=self.tempo) + self._left_out(job, song),
         )
+
+    def _left_out(self, job: Job, song: Song) -> list[str]:
+        patterns = sum(bool(piece.parts) for piece in song.pieces)
+        is_sound = job.target and job.target.suffix.lower() == WAV_ENDING
+        if patterns < 2 or not (self.plot or is_sound):
+            return []
+        return [f"a picture or a sound has one of its {patterns} patterns; --tracks chooses it"]
 
     def _outputs(self, job: Job, song: Song, take: Take) -> dict[Path, bytes]:
         """All are made before any is written. Sound and pictures are extras, imported late."""
@@ -87,7 +94,9 @@ class Renderer:
         if ending == WAV_ENDING:
             from espressivo.pages.sound import wav_bytes
 
-            return wav_bytes(take.midi, soundfont=self.soundfont, written=take.performance.score)
+            return wav_bytes(
+                take.main_midi, soundfont=self.soundfont, written=take.performance.score
+            )
         if ending == source.suffix.lower():
             return song.riff.wrap(take.midi) if song.riff else take.midi
         return (song.riff or Riff()).wrap(take.midi) if ending == ".rmi" else take.midi

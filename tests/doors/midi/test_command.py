@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from espressivo import Settings
 from espressivo.cli import main
 from espressivo.commands import render_file
-from espressivo.doors.midi import workers
+from espressivo.doors.midi import Selection, perform_song, read_song, workers
 from espressivo.models import catalog
 from tests.doors.midi.building import (
     Heard,
@@ -333,3 +334,14 @@ def test_the_sound_of_the_take(run):
     assert code == 0
     with wave.open("take.WAV") as sound:
         assert sound.getnframes() / sound.getframerate() >= Heard(render(SONG)).file.length - 0.1
+
+
+def test_each_pattern_of_a_type_2_file_has_a_performance_and_a_picture_says_which(run):
+    pytest.importorskip("matplotlib")
+    put("two.mid", midi_file([tempo(0, 100), *piano()], melody(), type=2))
+    take = perform_song(read_song("two.mid"), Settings())
+    assert [len(each) for each in take.performances] == [40, 16]
+    second = perform_song(read_song("two.mid", selection=Selection(tracks={2})), Settings())
+    assert len(Heard(second.main_midi).notes()) == len(second.performance) == 16
+    assert run("two.mid", "-o", "take.mid")[2] == ""
+    assert "one of its 2 patterns; --tracks" in run("two.mid", "--plot", "take.png")[2]

@@ -15,6 +15,7 @@ from espressivo.doors.midi.controllers import controller_events
 from espressivo.doors.midi.events import NOTE_ON, Events, channel_messages
 from espressivo.doors.midi.own_pedal import keep_to_pedal
 from espressivo.doors.midi.retime import retime
+from espressivo.doors.midi.smf import Smf
 from espressivo.doors.midi.song import Song, naming
 from espressivo.engine import express, finish
 
@@ -27,6 +28,14 @@ class Take:
     midi: bytes  # a Standard MIDI File; `Song.midi` itself if the settings change nothing
     performances: tuple[Performance, ...]  # one for each of `Song.pieces`
     arranged: tuple[Arrangement, ...]  # the same
+
+    @property
+    def main_midi(self) -> bytes:
+        """A file of `performance` alone, since no player plays all patterns of a type 2 file."""
+        if len(self.performances) == 1:
+            return self.midi
+        smf, place = Smf.from_bytes(self.midi), self.performances.index(self.performance)
+        return Smf(0, smf.division, smf.events[smf.events.track == place]).to_bytes()
 
 
 def perform_song(
