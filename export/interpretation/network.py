@@ -24,6 +24,7 @@ FIRST_RATES = (0.5, 1.0, 1.0, 1.0, 8.0)  # at which each dimension forgets, per 
 IN_CHORD_SECONDS = 0.002  # as if between the notes of a chord, so that no step is zero
 FREEDOM = 0.5  # how far training may move a loading from its first guess
 LEAST_LOG_NOISE = -1.5
+RUN_NOTES = 8  # for each step of the RNN. A step for every note would take half of a click.
 
 
 class Result(NamedTuple):
@@ -39,6 +40,8 @@ class Ahead(nn.Module):
 
     def forward(self, keep: Tensor, told: Tensor) -> Tensor:
         """`told` is (N, 2, B, Z): each note's own precision, and its evidence."""
+        if bool(told.abs().sum() == 0):  # nothing was played, as for every new take
+            return told
         keep, told = keep.flip(0), told.flip(0)
         fading, change = torch.stack([keep**2, keep], 1), 1 - keep**2
         later, totals = torch.zeros_like(told[0]), []
@@ -49,38 +52,58 @@ class Ahead(nn.Module):
         return torch.stack(totals).flip(0)
 
 
-class Walk(nn.Module):
-    """The recurrence. It too is compiled."""
+class Steer(nn.Module):
+    """The recurrence, over runs of notes. It too is compiled."""
 
     def __init__(self) -> None:
         super().__init__()
         self.gate = nn.Linear(LATENT + HIDDEN, HIDDEN)
         self.candidate = nn.Linear(LATENT + HIDDEN, HIDDEN, bias=False)  # so zero stays zero
         self.target = nn.Linear(HIDDEN, LATENT, bias=False)
-        nn.init.constant_(self.gate.bias, -3)
+        nn.init.constant_(self.gate.bias, -1)
 
-    def forward(self, keep: Tensor, trust: Tensor, push: Tensor) -> tuple[Tensor, Tensor]:
-        """The path, and the prior's mean at each note."""
-        z, pull = torch.zeros_like(push[0]), 1 - keep
+    def forward(self, runs: Tensor) -> tuple[Tensor, Tensor]:
+        """The path through each run, and each run's target.
+
+        `runs` is (R, 3, RUN_NOTES, B, Z): each note's share of the value before the run, its share
+        of the target, and the rest of its value.
+        """
+        z = torch.zeros_like(runs[0, 0, 0])
         state = self.candidate.weight.new_zeros(z.shape[0], self.target.in_features)
-        path, priors = [], []
-        for n in range(push.shape[0]):
-            prior = keep[n] * z + pull[n] * torch.tanh(self.target(state))
-            z = trust[n] * prior + push[n]
-            both = torch.cat([z, state], -1)
+        paths, targets = [], []
+        for r in range(runs.shape[0]):
+            run, target = runs[r], torch.tanh(self.target(state))
+            path = run[0] * z + run[1] * target + run[2]
+            z, both = path[-1], torch.cat([path.mean(0), state], -1)
             state = state + torch.sigmoid(self.gate(both)) * (
                 torch.tanh(self.candidate(both)) - state
             )
-            path.append(z)
-            priors.append(prior)
-        return torch.stack(path), torch.stack(priors)
+            paths.append(path)
+            targets.append(target)
+        return torch.stack(paths), torch.stack(targets)
+
+
+def walk(steer: nn.Module, keep: Tensor, trust: Tensor, push: Tensor) -> tuple[Tensor, Tensor]:
+    """The path, and the prior's mean at each note. Within a run the walk is linear."""
+    notes, shape = keep.shape[0], keep.shape[1:]
+    steps = torch.stack([trust * keep, trust * (1 - keep), push], 1)
+    steps = torch.cat([steps, steps.new_zeros(RUN_NOTES, 3, *shape)])
+    steps = steps[: (notes + RUN_NOTES - 1) // RUN_NOTES * RUN_NOTES].view(-1, RUN_NOTES, 3, *shape)
+    reached = [steps[:, 0]]
+    for n in range(1, RUN_NOTES):
+        added = steps[:, n] * torch.tensor([0.0, 1.0, 1.0]).view(3, 1, 1)
+        reached.append(steps[:, n, :1] * reached[-1] + added)
+    paths, targets = steer(torch.stack(reached, 2))
+    path, target = (x.flatten(0, 1)[:notes] for x in (paths, targets[:, None].expand_as(paths)))
+    before = torch.cat([torch.zeros_like(path[:1]), path[:-1]])
+    return path, keep * before + (1 - keep) * target
 
 
 class VariationalRNN(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.log_rate = nn.Parameter(torch.tensor(FIRST_RATES).log())
-        self.ahead, self.walk = Ahead(), Walk()
+        self.ahead, self.steer = Ahead(), Steer()
         self.generate = nn.Sequential(
             nn.Linear(CONTEXT, 2 * HIDDEN), nn.Tanh(), nn.Linear(2 * HIDDEN, LATENT + OUTPUTS)
         )
@@ -102,7 +125,8 @@ class VariationalRNN(nn.Module):
         precision, evidence = self.ahead(keep, told).unbind(1)
         trust = 1 / (1 + step**2 * precision)
         spread = trust.sqrt()
-        path, prior = self.walk(keep, trust, step * (step * trust * evidence + spread * noise))
+        push = step * (step * trust * evidence + spread * noise)
+        path, prior = walk(self.steer, keep, trust, push)
         shift = step * trust * (evidence - precision * prior)
         return Result(path, loading[..., None, :] * self.moves, log_noise, shift, spread)
 

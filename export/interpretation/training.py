@@ -94,7 +94,7 @@ def load(checkpoint: Path) -> tuple[nn.Module, Figures]:
     """The trained network, for one sequence: as it is exported."""
     network = VariationalRNN()
     figures = load_trained(network, checkpoint)
-    for loop in ("ahead", "walk"):
+    for loop in ("ahead", "steer"):
         network.add_module(loop, torch.jit.script(network.get_submodule(loop)))
     return _OneSequence(network), figures
 
