@@ -8,13 +8,14 @@ from pathlib import Path
 from espressivo.doors.osc.client import Client
 from espressivo.doors.osc.server import serving
 from espressivo.examples import LOOPS
+from espressivo.examples.band import BAND_LOOPS
 from espressivo.examples.beats import BEATS
 from export.gallery.sheet import PER_SHEET, sheet
 from export.gallery.takes import Click
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    clips = LOOPS | BEATS
+    clips = LOOPS | BAND_LOOPS | BEATS
     parser = argparse.ArgumentParser(prog="python -m export.gallery", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="CLIP", help="default: " + ", ".join(clips))
     parser.add_argument("-o", "--output", type=Path, default=Path("runs", "gallery"))

@@ -15,7 +15,7 @@ from espressivo.errors import EspressivoError
 from export.corpus.pieces import Piece, read_pieces
 
 CLIP_BARS, CLIPS_PER_PIECE = 16, 6
-LEAST_NOTES, LEAST_SHARE_PLAYED = 48, 0.85
+LEAST_NOTES_A_BAR, LEAST_SHARE_PLAYED = 3, 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,9 @@ class Clip:
         return cls(name, piece, replace(score, tempo=60 / float(period)), pianists)
 
 
-def listed_clips(corpus: Path, listing: Path, *, whole: bool = False) -> list[Clip]:
+def listed_clips(
+    corpus: Path, listing: Path, *, whole: bool = False, bars: int = CLIP_BARS
+) -> list[Clip]:
     """Each line of `listing` is a glob that names the performances of one score."""
     clips = []
     for pattern in listing.read_text(encoding="utf-8").split():
@@ -42,9 +44,9 @@ def listed_clips(corpus: Path, listing: Path, *, whole: bool = False) -> list[Cl
             raise EspressivoError(f"{listing} names {pattern}, which is not in {corpus}")
         name = re.sub(r"\W+", "_", pattern.removesuffix(".match")).strip("_")
         piece = whole_clip(name, max(unfoldings, key=lambda one: len(one.pianists)))
-        clips += [piece] if whole else cut(piece)
+        clips += [piece] if whole else cut(piece, bars)
     if not clips:
-        raise EspressivoError(f"{listing} names no piece of {CLIP_BARS} bars or more")
+        raise EspressivoError(f"{listing} names no piece of {bars} bars or more")
     return clips
 
 
@@ -52,9 +54,9 @@ def whole_clip(name: str, piece: Piece) -> Clip:
     return Clip.of(name, name, piece.score, [pianist.playing for pianist in piece.pianists])
 
 
-def cut(piece: Clip) -> list[Clip]:
+def cut(piece: Clip, bars: int = CLIP_BARS) -> list[Clip]:
     """Evenly spaced clips, each in one meter."""
-    clips = list(_every_clip(piece))
+    clips = list(_every_clip(piece, bars))
     picks = np.linspace(0, len(clips) - 1, min(len(clips), CLIPS_PER_PIECE)).round()
     return [clips[int(i)] for i in picks]
 
@@ -80,13 +82,16 @@ def seconds_per_quarter(score: Score, playing: Playing) -> float:
     return float((when[last] - when[first]) / (grid[last] - grid[first]))
 
 
-def _every_clip(piece: Clip) -> Iterator[Clip]:
+def _every_clip(piece: Clip, count: int) -> Iterator[Clip]:
     bars, onset = _bars(piece.score), piece.score.onset_quarters
-    for first in range(0, len(bars) - CLIP_BARS + 1, CLIP_BARS):
+    for first in range(0, len(bars) - count + 1, count):
         start, (upper, lower) = bars[first]
-        end = start + CLIP_BARS * 4 * upper / lower
+        end = start + count * 4 * upper / lower
         notes = (onset >= start - EPSILON) & (onset < end - EPSILON)
-        if notes.sum() < LEAST_NOTES or len({m for _, m in bars[first : first + CLIP_BARS]}) > 1:
+        if (
+            notes.sum() < LEAST_NOTES_A_BAR * count
+            or len({m for _, m in bars[first : first + count]}) > 1
+        ):
             continue
         playings = [playing.select(notes) for playing in piece.pianists]
         if playings := [p for p in playings if np.isfinite(p.velocity).mean() > LEAST_SHARE_PLAYED]:

@@ -14,6 +14,7 @@ from espressivo.engine.pocket import Leader, in_pocket
 from espressivo.engine.readings import read_drums, read_pitched
 from espressivo.engine.restraint import restrain
 from espressivo.engine.touch import with_drawn_touch
+from espressivo.errors import EspressivoError
 from espressivo.models import baselines
 
 
@@ -22,6 +23,8 @@ def predict(
 ) -> Expression:
     expression = Expression.none(len(score))
     played = np.array([plan.plays(role) for role in Role])[score.role]
+    if like is not None and settings.mode == "express" and not (played & score.pitched).any():
+        raise EspressivoError("the playing cannot be followed: no pitched part is played")
     if not played.any():
         return expression
     if settings.mode != "express":
