@@ -32,6 +32,8 @@ TEST_TOOLS = {
     "oscsend": "liblo-tools",
     "jackd": "jackd2",
     "chromium": "chromium",
+    "WebKitWebDriver": "webkit2gtk-driver",
+    "Xvfb": "xvfb",
     "node": "nodejs",
     "git": "git",
 }

@@ -28,7 +28,7 @@ def keep_order(score: Score, expression: Expression) -> Expression:
     clock = played_clock(score, expression)
     due = clock.seconds(score.onset_quarters)
     inside = score.onset_quarters > score.start_quarters - EPSILON
-    earliest = np.where(inside, clock.seconds(score.start_quarters) - due, -np.inf)
+    earliest = np.where(inside, clock.seconds(score.start_quarters), due.min()) - due
     for notes in groups(score.part, score.pitched).values():
         quarters, chord = np.unique(score.onset_quarters[notes], return_inverse=True)
         held = group_range(chord, score.release_quarters[notes])[0][:-1] > quarters[1:] + EPSILON
@@ -36,7 +36,7 @@ def keep_order(score: Score, expression: Expression) -> Expression:
         roll = np.cumsum(np.append(0, ~rolled))
         own, gesture = offset[notes], roll[chord]
         own = np.where(np.bincount(roll)[gesture] > 1, group_mean(gesture, own)[gesture], own)
-        # What would start before the clip waits, whole.
+        # What would start before the clip, or before its very first note, waits whole.
         own += group_range(gesture, earliest[notes] - own)[1].clip(0)[gesture]
         offset[notes] = _in_order(own, chord, group_mean(chord, due[notes]))
     return replace(expression, offset_seconds=offset)
