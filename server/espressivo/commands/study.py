@@ -1,10 +1,10 @@
 """`espressivo study` serves a blind test, and `espressivo study analyse` reads its ratings."""
 
 import argparse
-import logging
 import tempfile
 from pathlib import Path
 
+from espressivo.commands.console import say, warn
 from espressivo.commands.flags import add_settings, read_settings
 from espressivo.errors import EspressivoError
 from espressivo.pages.sound.piano import Piano
@@ -20,8 +20,6 @@ from espressivo.storage import write_whole
 ANALYSE = "analyse"
 USAGE = f"%(prog)s FOLDER [options]\n       %(prog)s {ANALYSE} RATINGS.csv [options]"
 RATINGS_NAME = "ratings.csv"
-
-log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -102,11 +100,11 @@ def _serve(arguments: argparse.Namespace) -> None:
     stimuli = gather_stimuli(folder, arguments.system, read_settings(arguments))
     piano, answers = Piano(arguments.soundfont), Answers(path, stimuli)
     systems = dict.fromkeys(stimulus.system for stimulus in stimuli)
-    print(f"{len(stimuli)} takes, by {', '.join(systems)}. Answers go to {path}", flush=True)
+    say(f"{len(stimuli)} takes, by {', '.join(systems)}. Answers go to {path}")
     with tempfile.TemporaryFile() as scratch:
         page = StudyPage(stimuli, Recordings(stimuli, piano, scratch), answers)
         PageServer(page.routes(), port=arguments.port).run(open_browser=not arguments.no_browser)
-    print(f'\nFor the results, run: espressivo study {ANALYSE} "{path}"')
+    say("", f'For the results, run: espressivo study {ANALYSE} "{path}"')
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
@@ -116,19 +114,19 @@ def _analyse(arguments: argparse.Namespace) -> None:
     table = analysis.tabulate(screening.kept)
     comparisons = analysis.compare(table)
     if arguments.json:
-        log.info("%s", report.describe_screening(screening))
-        print(report.as_json(comparisons))
+        warn(*report.describe_screening(screening))
+        print(report.as_json(comparisons))  # JSON spells out control characters itself
     else:
-        print(report.describe_screening(screening), report.as_table(comparisons), sep="\n\n")
+        say(*report.describe_screening(screening), "", *report.as_table(comparisons))
     if not plot_path:
         return
     try:
         write_whole(plot_path, plot.plot_bytes(table, comparisons, plot_path.suffix[1:].lower()))
-        log.info("\nThe plot is in %s", plot_path)
+        warn("", f"The plot is in {plot_path}")
     except EspressivoError as error:
         if arguments.plot:
             raise
-        log.info("\nNo plot: %s", error)  # none was asked for, and the results stand without it
+        warn("", f"No plot: {error}")  # none was asked for, and the results stand without it
 
 
 def _plot_path(arguments: argparse.Namespace) -> Path | None:

@@ -70,6 +70,7 @@ def test_a_listener_finishes_by_keyboard_and_learns_nothing(page, server, excerp
 def test_each_click_is_saved_and_a_listener_resumes(page, url, excerpts):
     name, comment = "<b>L1</b>", '<img src=x> "muddy"'
     start(page, url, name)
+    wait_until(page, PLAYING)
     page.keyboard.type("1234\n")
     reach(page, 2)
     page.get_by_role("group", name="Use of dynamics").get_by_label("6").check()
@@ -118,3 +119,19 @@ def test_an_unsaved_answer_holds_the_listener_until_it_is_saved(page, url, excer
     reach(page, 2)
     assert [row["rating"] for row in saved_rows(excerpts)] == ["7", "6", "5", "4"]
     assert not page.inner_text("#problem")
+
+
+def test_a_take_whose_sound_failed_can_be_tried_again_and_not_rated_unheard(page, url, excerpts):
+    page.route("**/api/audio?*", lambda route: route.abort())
+    start(page, url)
+    page.get_by_text("Cannot play: the study is not running").wait_for()
+    page.keyboard.type("7654\n")
+    assert (chosen(page), page.inner_text("#count")) == ([], "1 of 4")
+    assert page.get_by_role("group", name="Use of dynamics").get_by_label("6").is_disabled()
+    page.unroute("**/api/audio?*")
+    page.get_by_role("button", name="Try again").click()
+    wait_until(page, PLAYING)
+    page.keyboard.type("7654\n")
+    reach(page, 2)
+    assert [row["rating"] for row in saved_rows(excerpts)] == ["7", "6", "5", "4"]
+    assert not page.inner_text("#unheard")

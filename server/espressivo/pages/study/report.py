@@ -13,24 +13,22 @@ from espressivo.pages.study.exclusion import Screening
 KEY = "H1: the two systems are rated differently. H0: they are rated alike."
 
 
-def describe_screening(screening: Screening) -> str:
+def describe_screening(screening: Screening) -> list[str]:
     given = Counter(row.listener for row in screening.kept)
     most = max(given.values())
-    return "\n".join(
-        [
-            f"Listeners: {len(given)} kept, {len(screening.excluded)} excluded.",
-            *screening.notes,
-            *(f"Excluded {listener}: {why}." for listener, why in screening.excluded.items()),
-            *(
-                f"Kept {listener}, who gave only {count} of {most} ratings."
-                for listener, count in sorted(given.items())
-                if count < most
-            ),
-        ]
-    )
+    return [
+        f"Listeners: {len(given)} kept, {len(screening.excluded)} excluded.",
+        *screening.notes,
+        *(f"Excluded {listener}: {why}." for listener, why in screening.excluded.items()),
+        *(
+            f"Kept {listener}, who gave only {count} of {most} ratings."
+            for listener, count in sorted(given.items())
+            if count < most
+        ),
+    ]
 
 
-def as_table(comparisons: Sequence[Comparison]) -> str:
+def as_table(comparisons: Sequence[Comparison]) -> list[str]:
     """A block for each scale. The system with the higher mean rating comes first in its pair."""
     width = max(len(_pair(comparison)) for comparison in comparisons)
     width = max(width, *(len(comparison.scale) - 2 for comparison in comparisons))
@@ -42,7 +40,7 @@ def as_table(comparisons: Sequence[Comparison]) -> str:
             f"{factor_text(row):>8}  {row.evidence}"
             for row in rows
         ]
-    return "\n".join(lines)
+    return lines
 
 
 def as_json(comparisons: Sequence[Comparison]) -> str:

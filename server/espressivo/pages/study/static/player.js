@@ -6,12 +6,19 @@ const minutes = (seconds) =>
 export class Player {
   #audio = document.createElement("audio");
   #loads = 0;
+  #button;
+  #fetch; // gives a promise of the sound
+  #failed = false;
 
-  constructor(button, position, clock) {
+  /** `onSound` is called whenever the sound starts, and `onError` with an Error if it cannot. */
+  constructor(button, position, clock, { onSound, onError }) {
     const audio = this.#audio;
+    [this.#button, this.onError] = [button, onError];
+    audio.addEventListener("playing", onSound);
+    audio.addEventListener("error", () => this.#fail(new Error("the browser cannot read the sound")));
     const show = () => {
       const length = audio.duration || 0;
-      button.textContent = audio.ended ? "Replay" : audio.paused ? "Play" : "Pause";
+      button.textContent = this.#failed ? "Try again" : audio.ended ? "Replay" : audio.paused ? "Play" : "Pause";
       position.max = length;
       position.value = audio.currentTime;
       clock.textContent = `${minutes(audio.currentTime)} / ${minutes(length)}`;
@@ -26,15 +33,18 @@ export class Player {
   }
 
   /** Stop at once, and play the blob when it arrives, unless another was asked for meanwhile. */
-  async load(pendingBlob) {
+  async load(fetchBlob) {
     const turn = this.stop();
-    const blob = await pendingBlob;
-    if (turn !== this.#loads) return;
+    this.#fetch = fetchBlob;
+    const blob = await fetchBlob().catch((error) => turn === this.#loads && this.#fail(error));
+    if (turn !== this.#loads || !blob) return;
     this.#audio.src = URL.createObjectURL(blob);
     this.toggle();
   }
 
   stop() {
+    this.#failed = false;
+    this.#button.textContent = "Play";
     URL.revokeObjectURL(this.#audio.src);
     this.#audio.removeAttribute("src");
     this.#audio.load();
@@ -42,8 +52,15 @@ export class Player {
   }
 
   toggle() {
+    if (this.#failed) return this.load(this.#fetch);
     if (!this.#audio.src) return;
     if (!this.#audio.paused) this.#audio.pause();
     else this.#audio.play().catch(() => {}); // after a reload, browsers wait for a click on Play
+  }
+
+  #fail(error) {
+    this.#failed = true;
+    this.#button.textContent = "Try again";
+    this.onError(error);
   }
 }

@@ -6,7 +6,13 @@ import { getAudio, getStudy, getTrials, saveAnswer } from "./server.js";
 const TYPING_PAUSE_MS = 400;
 
 const $ = (id) => document.getElementById(id);
-const player = new Player($("play"), $("position"), $("clock"));
+const player = new Player($("play"), $("position"), $("clock"), {
+  onSound() {
+    $("unheard").textContent = "";
+    allowRating(true);
+  },
+  onError: (error) => ($("unheard").textContent = `Cannot play: ${error.message}.`),
+});
 
 let study, listener, trials;
 let index = 0; // trials.length, once the last is done
@@ -78,7 +84,15 @@ function showTrial(newIndex) {
   $("next").textContent = index === trials.length - 1 ? "Finish" : "Next";
   showScreen("trial");
   countedUntil = performance.now();
-  attempt("Cannot play", () => player.load(getAudio(listener, trial.id)));
+  $("unheard").textContent = "";
+  allowRating(Object.keys(trial.ratings).length > 0);
+  const { id } = trial;
+  player.load(() => getAudio(listener, id));
+}
+
+/** A take can be rated only once it has sounded. */
+function allowRating(allowed) {
+  for (const scale of $("scales").children) scale.disabled = !allowed;
 }
 
 /**
@@ -134,7 +148,7 @@ function rateByKey(key) {
     document.activeElement.closest("fieldset") ??
     $("scales").querySelector("fieldset:not(:has(:checked))");
   const radio = scale?.querySelector(`[value="${key}"]`);
-  if (!radio) return;
+  if (!radio || scale.disabled) return;
   radio.click();
   const below = scale.nextElementSibling;
   (below ? (below.querySelector(":checked") ?? below.querySelector("input")) : $("place")).focus();
