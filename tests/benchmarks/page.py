@@ -4,6 +4,9 @@ Controls are moved while the 16-bar example plays, each time to a new value, so 
 "Seen" ends on the frame after the new picture, and "heard" where the new sound starts on the audio
 clock, without the sound card's delay. The baselines are a round trip that does no work, and frames
 in which nothing is painted. Chromium runs without a GPU.
+
+Then the same is done to a band of twelve tracks, and its gaps are counted: a gap is a stretch of
+sound that was not at hand when it was due.
 """
 
 import argparse
@@ -16,9 +19,11 @@ from espressivo.pages.compare.routes import Comparison
 from espressivo.pages.sound.piano import Piano
 from tests.doors.midi.large import drawn_piece
 from tests.pages.browser import open_chromium
+from tests.pages.compare.bands import TWELVE, band
 from tests.pages.compare.driving import choose_file, run, settle, visit
 
 NOTES = 5_000
+BAND_BARS = 77  # of twelve tracks: 6,006 notes
 PAUSE_MS = 300  # between moves
 DEFAULT = Settings().model
 MOVES = {  # the model, the control, and its value on each turn
@@ -32,6 +37,11 @@ MOVES = {  # the model, the control, and its value on each turn
         "weight-tempo.downbeats",
         lambda turn: 1.01 + turn / 100,
     ),
+}
+BAND_MOVES = {
+    "Dynamics": ("dynamics", lambda turn: 1.01 + turn / 100),
+    "New take": ("seed", lambda turn: 101 + turn),
+    "One track's Amount": ("track-5:4-amount", lambda turn: 0.05 + turn / 20),
 }
 
 
@@ -63,6 +73,21 @@ def print_moves(page, turns):
         print(f"| {title} | {timed(page, moves)} |", flush=True)
 
 
+def print_band(page, turns):
+    page.get_by_role("button", name="Reset all").click()
+    choose_file(page, band(TWELVE, bars=BAND_BARS), "band.mid")
+    notes = page.inner_text("#about").partition(" · ")[0]
+    runs = page.evaluate("spy.gaps = 0, spy.runs.length")
+    page.keyboard.press("Space")
+    run(page, runs)
+    for title, (name, value) in BAND_MOVES.items():
+        moves = [f"control('{name}', {value(turn)})" for turn in range(turns)]
+        print(f"| 12 tracks, {notes}: {title} | {timed(page, moves)} |", flush=True)
+    page.wait_for_timeout(turns * 1500)
+    seconds = page.evaluate(f"spy.context.currentTime - spy.runs[{runs}].time")
+    print(f"\nGaps in {seconds:.0f} seconds of that band: {page.evaluate('spy.gaps')}")
+
+
 def print_frames(page, count):
     print(f"| At {NOTES:,} notes | Frame, median ms | 95% |\n|---|--:|--:|")
     page.get_by_label("Model", exact=True).select_option(DEFAULT)
@@ -90,6 +115,7 @@ def main():
         page.add_init_script(path=Path(__file__).with_suffix(".js"))
         visit(page, server)
         print_moves(page, turns)
+        print_band(page, turns)
         print()
         print_frames(page, 15 * turns)
 

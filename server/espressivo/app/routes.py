@@ -19,6 +19,7 @@ from espressivo.errors import EspressivoError
 from espressivo.pages.compare.routes import Comparison
 from espressivo.pages.sound.piano import Piano
 from espressivo.pages.web import Request, Response, Route, Routes, static_routes
+from espressivo.storage import user_folder
 from espressivo.version import __version__
 
 
@@ -30,7 +31,9 @@ class AppPage:
         self._token = secrets.token_urlsafe()
         self._opened: Heard | None = None
         settings = app.playable_settings()
-        self._comparison = Comparison(None, settings, piano=piano, extension="./app.js")
+        self._comparison = Comparison(
+            None, settings, piano=piano, extension="./app.js", folder=user_folder() / "songs"
+        )
 
     def routes(self) -> Routes:
         actions = {
@@ -142,7 +145,8 @@ class AppPage:
         if not (corrections and self._opened):
             self._opened = Heard(self._app)
         song, shown = self._opened.read(corrections)
-        return Response.json({"song": self._comparison.add_from_daw(song), **shown})
+        added = self._comparison.add_from_daw(song, part=self._app.preferences.setup.settings.part)
+        return Response.json({"song": added, **shown})
 
     def _quit(self, _: Request) -> Response:
         self._app.quit()

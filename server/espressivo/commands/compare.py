@@ -1,10 +1,10 @@
 """`espressivo compare`: hear and see Original, Humanize and Express on a local page."""
 
 import argparse
-import sys
 from dataclasses import replace
 from pathlib import Path
 
+from espressivo.commands.console import warn
 from espressivo.commands.flags import add_settings, read_settings
 from espressivo.doors.midi import Song, read_song
 from espressivo.errors import EspressivoError
@@ -46,5 +46,5 @@ def optional_piano(soundfont: Path | None) -> Piano | None:
     except EspressivoError as error:
         if soundfont:
             raise
-        print(f"espressivo: {error}", file=sys.stderr)
+        warn(f"espressivo: {error}")
         return None

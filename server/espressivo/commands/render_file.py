@@ -95,7 +95,10 @@ class Renderer:
             from espressivo.pages.sound import wav_bytes
 
             return wav_bytes(
-                take.main_midi, soundfont=self.soundfont, written=take.performance.score
+                take.main_midi,
+                soundfont=self.soundfont,
+                written=take.performance.score,
+                controllers=take.performance.controllers,
             )
         if ending == source.suffix.lower():
             return song.riff.wrap(take.midi) if song.riff else take.midi

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from espressivo.cli import main
 from espressivo.pages.web import static_routes
 from tests.pages.browser import wait_until
 
@@ -16,8 +17,17 @@ def visit(page, server, *, listening=False):
     page.add_init_script(f"window.listening = {int(listening)};")
     page.add_init_script(path=HERE / "spy.js")
     page.goto(server.url)
+    opened(page)
+
+
+def opened(page):
     wait_until(page, "!document.getElementById('save-mid').disabled")
     settle(page)
+
+
+def reload(page):
+    page.reload()
+    opened(page)
 
 
 def settle(page):
@@ -36,8 +46,55 @@ def choose_file(page, data, name="song.mid", *, field="#song-file"):
     settle(page)
 
 
+def drop(page, files, *, on="#stage"):
+    """`files` has the bytes of each, by name."""
+    transfer = page.evaluate_handle(
+        """files => {
+          const transfer = new DataTransfer();
+          for (const [name, bytes] of files) {
+            transfer.items.add(new File([new Uint8Array(bytes)], name));
+          }
+          return transfer;
+        }""",
+        [[name, list(data)] for name, data in files.items()],
+    )
+    page.dispatch_event(on, "drop", {"dataTransfer": transfer})
+    settle(page)
+
+
+def choose_song(page, name):
+    page.select_option("#song", label=name)
+    settle(page)
+
+
+def songs(page):
+    return page.locator("#song option").all_text_contents()
+
+
+def chosen(page):
+    return page.inner_text("#versions label:has(:checked) b")
+
+
+def slider(page, name):
+    return page.get_by_role("slider", name=name, exact=True)
+
+
+def menu(page, name):
+    return page.get_by_role("combobox", name=name, exact=True)
+
+
+def rendered(folder, midi, *words, ending="mid"):
+    """What `espressivo render` writes."""
+    source, target = folder / "source.mid", folder / f"take.{ending}"
+    source.write_bytes(midi)
+    target.unlink(missing_ok=True)
+    assert main(["render", str(source), "-o", str(target), *map(str, words)]) == 0
+    return target.read_bytes()
+
+
 def saved(page, button):
     """The name and the bytes of a download."""
+    settle(page)
     with page.expect_download() as download:
         page.get_by_role("button", name=button).click()
     return download.value.suggested_filename, Path(download.value.path()).read_bytes()

@@ -3,7 +3,9 @@
 window.spy = {
   blocks: [], // [time, peak, power] from tap.js
   runs: [], // each time that a new take or place starts to sound
+  gaps: 0, // stretches that came too late to join the one before
   paints: 0,
+  words: [], // on the roll, as it was last painted
 };
 
 window.AudioContext = class extends AudioContext {
@@ -35,12 +37,19 @@ AudioNode.prototype.connect = function (target) {
 const { start } = AudioBufferSourceNode.prototype;
 AudioBufferSourceNode.prototype.start = function (time, offset) {
   const heardAt = performance.now() + 1000 * (time - this.context.currentTime);
+  spy.gaps += Boolean(spy.runs.at(-1)) && offset > 0.001;
   spy.runs[spy.runs.length - 1] ??= { time, offset, heardAt };
   return start.call(this, time, offset);
 };
 
 const { getContext } = HTMLCanvasElement.prototype;
 HTMLCanvasElement.prototype.getContext = function (...options) {
-  spy.paints += this.id === "roll";
+  if (this.id === "roll") [spy.paints, spy.words] = [spy.paints + 1, []];
   return getContext.apply(this, options);
+};
+
+const { fillText } = CanvasRenderingContext2D.prototype;
+CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+  spy.words.push(text);
+  return fillText.call(this, text, ...place);
 };

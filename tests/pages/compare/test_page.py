@@ -12,12 +12,12 @@ from espressivo.examples import EXAMPLES
 from espressivo.models import catalog
 from tests.doors.midi.large import drawn_piece
 from tests.pages.browser import wait_until
-from tests.pages.compare.driving import choose_file, picture, saved, settle, visit
+from tests.pages.compare.driving import choose_file, chosen, picture, saved, settle, visit
 from tests.pages.sound.listening import midi_of
 from tests.paths import TESTS
 
 NOTES = [(48 + 7 * i % 30, i / 4, 0.25, 64) for i in range(64)]
-SONG = midi_of(NOTES)
+SONG = midi_of(NOTES, name="Piano")
 STYLE = TESTS / "style" / "sample-1.style"
 SOLO = {"model": "classical", "lock": "free"}
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -26,10 +26,6 @@ MARKUP = "<img src=x onerror=alert(1)>"
 def rendered(midi=SONG, *, like=None, replace_pedal=False, **settings):
     song = parse_song(midi, "song")
     return perform_song(song, Settings(**settings), like=like, replace_pedal=replace_pedal).midi
-
-
-def chosen(page):
-    return page.inner_text("#versions label:has(:checked) b")
 
 
 def test_it_opens_on_an_example_with_a_control_for_every_setting(page, serve):
@@ -86,12 +82,13 @@ def test_controls_change_the_picture_and_the_saved_take(page, serve):
     page.get_by_text("More").click()
     page.get_by_role("radiogroup", name="Tempo map").get_by_label("Off").check()
     expected = rendered(timing=0.5, dynamics=2, lock="beat", seed=1, tempo_map="off")
-    assert saved(page, "Save MIDI") == ("given-express.mid", expected)
+    name, midi = saved(page, "Save MIDI")
+    assert midi == expected and name.startswith("given-express-seed1-")
     page.keyboard.press("2")
     assert saved(page, "Save MIDI")[1] == rendered(mode="humanize", timing=0.5, dynamics=2, seed=1)
     page.keyboard.press("3")
     page.get_by_role("button", name="Reset all").click()
-    assert saved(page, "Save MIDI")[1] == rendered()
+    assert saved(page, "Save MIDI") == ("given-express.mid", rendered())
 
 
 def test_a_blind_test_hides_the_versions_and_then_tells_the_truth(page, serve):
@@ -114,24 +111,9 @@ def test_an_opened_file_shows_its_names_as_text(page, serve):
     midi = midi_of(NOTES, name=MARKUP)
     choose_file(page, midi, f"{MARKUP}.mid")
     assert page.inner_text("#song :checked") == f"{MARKUP}.mid"
-    assert page.inner_text("#about") == f"64 notes · 120 BPM · 4/4 · {MARKUP}"
+    assert page.inner_text("#about") == f"64 notes · 120 BPM assumed · 4/4 · {MARKUP}"
     assert not page.locator("img").count()
     assert saved(page, "Save MIDI")[1] == rendered(midi)
-
-
-def test_a_file_can_be_dropped(page, serve):
-    visit(page, serve())
-    transfer = page.evaluate_handle(
-        """bytes => {
-          const transfer = new DataTransfer();
-          transfer.items.add(new File([new Uint8Array(bytes)], "dropped.mid"));
-          return transfer;
-        }""",
-        list(SONG),
-    )
-    page.dispatch_event("#stage", "drop", {"dataTransfer": transfer})
-    settle(page)
-    assert page.title().startswith("dropped.mid")
 
 
 def test_a_bad_file_gets_a_message_and_the_song_stays(page, serve):
@@ -148,14 +130,14 @@ def test_a_bad_file_gets_a_message_and_the_song_stays(page, serve):
 
 
 def test_a_files_own_pedal_is_kept_until_it_is_replaced(page, serve):
-    midi = midi_of(NOTES, pedal=[(0, 127), (1, 0)])
+    midi = midi_of(NOTES, pedal=[(0, 127), (1, 0)], name="Piano")
     visit(page, serve(midi))
     assert saved(page, "Save MIDI")[1] == rendered(midi)
     page.get_by_role("radio", name="Replace").check()
     assert saved(page, "Save MIDI")[1] == rendered(midi, replace_pedal=True) != rendered(midi)
 
 
-def test_a_models_sliders_come_and_go_with_it(page, serve, tilted):
+def test_a_models_sliders_come_and_go_with_it_and_keep_their_places(page, serve, tilted):
     visit(page, serve(SONG))
     page.get_by_label("Model", exact=True).select_option("tilted")
     before = picture(page)
@@ -164,6 +146,8 @@ def test_a_models_sliders_come_and_go_with_it(page, serve, tilted):
     assert saved(page, "Save MIDI")[1] == rendered(model="tilted", weight="high=1.5")
     page.get_by_label("Model", exact=True).select_option("auto")
     assert saved(page, "Save MIDI")[1] == rendered()
+    page.get_by_label("Model", exact=True).select_option("tilted")
+    assert saved(page, "Save MIDI")[1] == rendered(model="tilted", weight="high=1.5")
 
 
 def test_feature_sliders_start_from_the_flags_and_weight_one_aspect_each(page, serve):
@@ -173,6 +157,9 @@ def test_feature_sliders_start_from_the_flags_and_weight_one_aspect_each(page, s
     page.get_by_role("group", name="Dynamics").get_by_label("High notes").press("Delete")
     assert picture(page) != before
     expected = rendered(model="basis-linear", weight="tempo.high_notes=3")
+    assert saved(page, "Save MIDI")[1] == expected
+    page.get_by_label("Model", exact=True).select_option("basis-network")
+    expected = rendered(model="basis-network", weight="tempo.high_notes=3")
     assert saved(page, "Save MIDI")[1] == expected
 
 
@@ -213,8 +200,11 @@ def test_play_like_this_follows_a_match_and_refuses_another_piece(page, serve):
     opening = score.select(score.onset_quarters < 16, end_quarters=None)
     played = score_to_midi(opening.select(opening.pitch > 0, velocity=opening.pitch + 20))
     visit(page, serve(midi))
-    choose_file(page, midi_of([(90, i / 4, 0.2, 64) for i in range(30)]), field="#like-file")
-    assert page.get_by_role("alert").is_visible()
+    choose_file(
+        page, midi_of([(90, i / 4, 0.2, 64) for i in range(30)]), "no.mid", field="#like-file"
+    )
+    refusal = page.get_by_role("alert").inner_text()
+    assert refusal.startswith("no.mid: ") and "given.mid" not in refusal
     assert saved(page, "Save MIDI")[1] == rendered(midi)
     choose_file(page, played, "me.mid", field="#like-file")
     assert page.inner_text("#like") == "me.mid"

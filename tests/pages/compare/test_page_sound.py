@@ -5,11 +5,12 @@ import pytest
 
 from espressivo.pages.sound import wav_bytes
 from tests.pages.browser import wait_until
-from tests.pages.compare.driving import hear, run, saved, visit
+from tests.pages.compare.bands import band
+from tests.pages.compare.driving import hear, rendered, run, saved, settle, visit
 from tests.pages.sound.listening import bundled_piano, midi_of
 
 # A hum that never pauses: a gap in it can only be the page's.
-HUM = midi_of([(40 + 5 * i % 24, i / 8, 1, 70) for i in range(480)])
+HUM = midi_of([(40 + 5 * i % 24, i / 8, 1, 70) for i in range(480)], name="Piano")
 
 
 @pytest.fixture(scope="module")
@@ -100,6 +101,58 @@ def test_the_metronome_clicks_on_the_beat_until_it_is_switched_off(page, serve, 
 
 
 def test_the_saved_audio_is_what_render_writes(page, serve, piano):
-    visit(page, serve(midi_of([(60 + i, i / 4, 0.2, 64) for i in range(8)]), piano=piano))
+    visit(
+        page,
+        serve(midi_of([(60 + i, i / 4, 0.2, 64) for i in range(8)], name="Piano"), piano=piano),
+    )
     _, midi = saved(page, "Save MIDI")
     assert saved(page, "Save WAV") == ("given-express.wav", wav_bytes(midi))
+
+
+def test_mute_and_solo_act_while_it_plays_and_not_on_the_saved_audio(page, serve, piano, tmp_path):
+    song = band({"Organ": [(72, 0, 64)], "Bass": [(36, 60, 1)]})
+    visit(page, serve(song, piano=piano), listening=True)
+    page.keyboard.press("Space")
+
+    def peak(index):
+        start = run(page, index)["time"]
+        return hear(page, start + 0.2, start + 0.4)[0].max()
+
+    assert peak(0) > 0.01
+    page.get_by_role("button", name="Solo Bass").click()
+    assert peak(1) == 0
+    page.get_by_role("button", name="Solo Organ").click()
+    assert peak(2) > 0.01
+    page.keyboard.press("Space")
+    page.get_by_role("button", name="Solo Organ").click()
+    assert saved(page, "Save WAV")[1] == rendered(tmp_path, song, ending="wav")
+
+
+def test_kept_takes_are_switched_without_a_gap(page, serve, piano):
+    visit(page, serve(HUM, piano=piano, mode="humanize"), listening=True)
+    for key in "tnt":
+        page.keyboard.press(key)
+        settle(page)
+    fetched(page, 6)
+    page.keyboard.press("Space")
+    hear(page, 0, run(page, 0)["time"] + 0.2)
+    page.get_by_role("button", name="Take 1", exact=True).click()
+    switch = run(page, 1)["time"]
+    peak, _ = hear(page, switch - 0.05, switch + 0.1)
+    assert peak.min() > np.median(peak) / 10 > 0.001
+    assert page.input_value("[name=seed]") == "0"
+
+
+def test_play_asks_again_for_a_take_that_failed(page, serve, piano):
+    visit(page, serve(HUM, piano=piano, mode="humanize"), listening=True)
+    page.route("**/api/take?*", lambda route: route.abort())
+    for key in ("n", "Escape", "Space"):
+        page.keyboard.press(key)
+        settle(page)
+    assert page.get_attribute("#play", "aria-label") == "Play"
+    assert "still running" in page.get_by_role("alert").inner_text()
+    page.unroute("**/api/take?*")
+    page.keyboard.press("Space")
+    start = run(page, 0)["time"]
+    assert hear(page, start, start + 0.2)[0].max() > 0.01
+    assert not page.is_visible("#notice")

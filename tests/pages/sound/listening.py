@@ -6,8 +6,12 @@ import wave
 import mido
 import numpy as np
 
+from espressivo import Settings
+from espressivo.doors.midi import parse_song, perform_song
+from espressivo.doors.midi.song import EVERY_PART
 from espressivo.errors import EspressivoError
 from espressivo.pages.sound.piano import SAMPLE_RATE, Piano
+from espressivo.pages.sound.strikes import read_strikes
 from tests.pages.browser import missing
 
 TICKS_PER_SECOND = 960  # at 120 BPM
@@ -37,6 +41,12 @@ def midi_of(notes, *, pedal=(), channel=0, pedal_channel=0, name=""):
     file = io.BytesIO()
     mido.MidiFile(tracks=[track], ticks_per_beat=TICKS_PER_SECOND // 2).save(file=file)
     return file.getvalue()
+
+
+def strikes_of(midi, selection=EVERY_PART, **settings):
+    take = perform_song(parse_song(midi, "song", selection=selection), Settings(**settings))
+    performance = take.performance
+    return read_strikes(take.midi, performance.score, controllers=performance.controllers)
 
 
 def samples_of(wav):

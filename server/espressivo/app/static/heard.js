@@ -32,11 +32,9 @@ export class HeardView {
   #read(corrections) {
     return attempt(async () => {
       const heard = await this.#link.act("heard", corrections);
-      const superseded = Object.keys(corrections).length && this.#song !== heard.song.id && this.#song;
       this.#corrections = { pass: heard.pass, first_beat: corrections.first_beat };
       this.#song = heard.song.id;
       await this.#openSong(heard.song);
-      [...byId("song").options].find((option) => option.value === superseded)?.remove();
       this.#show(heard);
     }, "Reading…");
   }

@@ -4,22 +4,29 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from espressivo.core.settings import CONTROLS, SPECS, Settings
+from espressivo.core.units import DEFAULT_TEMPO
+from espressivo.doors.midi.song import FASTEST_TEMPO, SLOWEST_TEMPO
+from espressivo.models import catalog
 from espressivo.models.sliders import Slider
 
 Control = dict[str, Any]
 
 HUMANIZE = tuple(name for name in SPECS if name.startswith("humanize_"))
 OWN_PEDAL = "own_pedal"  # no setting: it is `replace_pedal`, for files with a pedal of their own
+TEMPO = "tempo"  # nor is this: it is for files that state none
+OF_SONG = ("part", OWN_PEDAL, TEMPO)  # these stay with the song, and the others with the user
 MODEL_HELP = (
-    "Which model plays. Auto goes by the notes, and chooses one that allows commercial use."
+    "Which model plays. You may not sell music from one that is marked non-commercial, "
+    "and auto never chooses those."
 )
+PART_HELP = "What the pitched tracks of this song are played as, unless they have their own Part."
 
 # A setting that is not named here gets a control in the last group.
 GROUPS = {
-    "Take": ("model", "part", "lock", "seed"),
+    "Take": (TEMPO, "model", "part", "lock", "seed"),
     "Expression": ("amount", "dynamics", "timing", "articulation", "rubato"),
     "Interpretation": ("variation", *CONTROLS),
-    "Pedal": ("pedal", OWN_PEDAL),
+    "Pedal and swell": ("pedal", OWN_PEDAL, "swell"),
     "Humanize": HUMANIZE,
     "More": ("mode", "tempo_map"),
 }
@@ -31,7 +38,7 @@ AFFECTS = {
         ("seed", "amount", "dynamics", "timing", "articulation"), ("humanize", "express")
     ),
     **dict.fromkeys(HUMANIZE, ("humanize",)),
-    "part": ("original", "humanize", "express"),
+    **dict.fromkeys(("part", TEMPO), ("original", "humanize", "express")),
     "mode": ("original",),
     "tempo_map": ("file",),
 }
@@ -42,6 +49,12 @@ def setting_groups(
 ) -> list[dict[str, Any]]:
     controls = {name: _control(name, settings) for name in SPECS if name != "weight"}
     controls["model"] |= {"kind": "menu", "choices": models, "help": MODEL_HELP}
+    controls["model"]["labels"] = {
+        model: f"{model} (non-commercial)" for model in models if not catalog.may_be_sold(model)
+    }
+    controls["part"]["help"] = PART_HELP
+    controls["swell"]["labels"] = {c: c.upper() for c in SPECS["swell"].choices if c != "off"}
+    controls[TEMPO] = _tempo()
     for name in ("part", "lock"):  # the default goes to the top
         choices = dict.fromkeys([SPECS[name].default, *SPECS[name].choices])
         controls[name] |= {"kind": "menu", "choices": list(choices)}
@@ -54,6 +67,8 @@ def setting_groups(
         "help": "This file has a pedal of its own. Keep it, or let the model pedal.",
         **_either("File's pedal", "keep", "replace", second=replace_pedal),
     }
+    for name in OF_SONG:
+        controls[name]["of_song"] = True
     groups = {title: [controls.pop(name) for name in names] for title, names in GROUPS.items()}
     groups["More"] += controls.values()
     return [_group(title, members) for title, members in groups.items()]
@@ -101,6 +116,21 @@ def _control(name: str, settings: Settings) -> Control:
         "default": spec.default,
         "value": getattr(settings, name),
         "affects": AFFECTS.get(name, ("express",)),
+    }
+
+
+def _tempo() -> Control:
+    return {
+        "name": TEMPO,
+        "kind": "number",
+        "label": "Tempo",
+        "unit": "BPM",
+        "help": "This file states no tempo, so give your song's. The saved file then states it.",
+        "low": SLOWEST_TEMPO,
+        "high": FASTEST_TEMPO,
+        "default": DEFAULT_TEMPO,
+        "value": DEFAULT_TEMPO,
+        "affects": AFFECTS[TEMPO],
     }
 
 

@@ -1,75 +1,100 @@
 """Songs and takes, in the form in which the page draws and hears them."""
 
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from espressivo.core.settings import Settings
+from espressivo.core.parts import Role
+from espressivo.core.performance import Performance
+from espressivo.core.units import DEFAULT_TEMPO
 from espressivo.doors.midi import Song, Take, perform_song
 from espressivo.doors.midi.arrangement import Arrangement
 from espressivo.doors.midi.report import counted
-from espressivo.pages.picture.layout import Curve, beats_of, picture_of, sheet_of
-from espressivo.pages.sound.piano import RING_SECONDS
-from espressivo.pages.sound.strikes import Strikes, read_strikes
+from espressivo.engine import idle_settings
+from espressivo.errors import EspressivoError, SettingError
+from espressivo.pages.compare.orders import AS_WRITTEN, Order, key_text
+from espressivo.pages.picture.layout import Curve, beats_of, picture_of, sheet_of, shown_order
+from espressivo.pages.sound.sampler import RING_SECONDS
+from espressivo.pages.sound.strikes import Strikes, heard_roles, part_places, read_strikes
+
+__all__ = ["AS_WRITTEN", "PageTake", "Pattern"]
 
 MOST_TRACK_NAMES = 6
-AS_WRITTEN = Settings(mode="flat", amount=0)
-
-
-@dataclass(frozen=True)
-class Order:
-    """All that decides a take."""
-
-    song: Song
-    settings: Settings
-    like: Song | None = None
-    replace_pedal: bool = False
-
-    @property
-    def as_written(self) -> "Order":
-        """On the same instruments."""
-        return Order(self.song, replace(AS_WRITTEN, part=self.settings.part))
 
 
 class PageTake:
     def __init__(self, order: Order) -> None:
-        self._order = order
-        like = order.like.score if order.like else None
-        self._take: Take = perform_song(
-            order.song, order.settings, like=like, replace_pedal=order.replace_pedal
-        )
-        self.midi = self._take.midi
+        take = _perform(order)
+        self.midi = take.midi
+        self._patterns = [
+            Pattern(order, take, place)
+            for place, piece in enumerate(order.song.pieces)
+            if piece.parts
+        ]
+
+    def pattern(self, number: int) -> "Pattern":
+        if number >= len(self._patterns):
+            raise EspressivoError(f"the file has {counted(len(self._patterns), 'pattern')}")
+        return self._patterns[number]
+
+
+class Pattern:
+    """One piece of a take: the whole file, unless it is of type 2."""
+
+    def __init__(self, order: Order, take: Take, place: int) -> None:
+        self._order, self._midi, self._place = order, take.midi, place
+        self._arranged: Arrangement = take.arranged[place]
+        self._performance: Performance = take.performances[place]
+        self.keys = [key_text(part.key) for part in self._arranged.piece.parts]
+
+    @cached_property
+    def _as_express(self) -> Arrangement:
+        """Express says what each part is, so that all versions play the same instruments."""
+        settings = self._order.settings
+        if settings.mode == "express":
+            return self._arranged
+        express = replace(settings, mode="express")
+        return Arrangement.of(self._arranged.piece, express, replace_pedal=False)
 
     @cached_property
     def strikes(self) -> Strikes:
         """From the file itself, so that what is heard is what is saved."""
-        return read_strikes(self.midi, self._take.performance.score)
-
-    @cached_property
-    def _arranged(self) -> Arrangement:
-        song, settings = self._order.song, self._order.settings
-        return Arrangement.of(song.main_piece, settings, replace_pedal=self._order.replace_pedal)
+        written, controllers = self._as_express.score, self._performance.controllers
+        return read_strikes(self._midi, written, controllers=controllers, pattern=self._place)
 
     def sheet(self) -> dict[str, Any]:
-        """What all takes share that have the same `part`."""
-        return _plain(sheet_of(self._arranged.score)) | {
-            "about": _about(self._order.song),
-            "has_own_pedal": self._arranged.has_own_pedal,
+        """What all takes share whose tracks are the same parts."""
+        song, arranged = self._order.song, self._as_express
+        score = replace(arranged.score, role=heard_roles(arranged.piece.score, arranged.score))
+        return _plain(sheet_of(score)) | {
+            "track": part_places(arranged.piece)[shown_order(score)].tolist(),
+            "tracks": _tracks(arranged),
+            "patterns": _pattern_names(song),
+            "about": _about(song, arranged),
+            "has_own_pedal": arranged.has_own_pedal,
+            "states_tempo": song.states_tempo,
         }
 
     def drawing(self) -> dict[str, Any]:
-        performance = self._take.performance
+        performance, arranged = self._performance, self._arranged
+        score, settings = performance.score, self._order.settings
         picture = picture_of(performance)
-        if not self._arranged.gets_our_pedal:
-            picture = replace(picture, pedal=_own_pedal(self._arranged))
-        last_bar_line = float(performance.clock.seconds(performance.score.span_quarters[1]))
+        if not arranged.gets_our_pedal:
+            picture = replace(picture, pedal=_own_pedal(arranged))
+        last_bar_line = float(performance.clock.seconds(score.span_quarters[1]))
         # A DAW's metronome follows free rubato, as a tempo map. Under a lock it keeps its own time.
-        counted_on = performance if self._arranged.plan.lock == "free" else performance.score
-        quarters, starts_bar = beats_of(performance.score)
-        return _plain(picture) | {
+        counted_on = performance if arranged.plan.lock == "free" else score
+        quarters, starts_bar = beats_of(score)
+        track = part_places(arranged.piece)
+        return _plain(replace(picture, swells={})) | {
+            "swells": [
+                {"track": int(track[np.argmax(score.part == part)]), "curve": _plain(curve)}
+                for part, curve in picture.swells.items()
+            ],
             "summary": performance.summary,
+            "idle": idle_settings(score, settings, arranged.plan),
             "clock": _plain(performance.clock),
             "beats": {
                 "seconds": _plain(counted_on.clock.seconds(quarters)),
@@ -79,12 +104,57 @@ class PageTake:
         }
 
 
-def _about(song: Song) -> str:
-    score = song.score
-    tracks = list(dict.fromkeys(part.name for part in song.main_piece.parts if part.name))
+def _perform(order: Order) -> Take:
+    """If the song plays without its recording, an error is the recording's, and names that."""
+    song, like = order.song, order.like
+    try:
+        score = like.score if like else None
+        return perform_song(song, order.settings, like=score, replace_pedal=order.replace_pedal)
+    except EspressivoError as error:
+        if not like or isinstance(error, SettingError):
+            raise
+        _perform(replace(order, like=None))
+        cause = str(error).removeprefix(f"{song.name}: ")
+        raise EspressivoError(f"{like.name}: {cause}") from None
+
+
+def _tracks(arranged: Arrangement) -> list[dict[str, Any]]:
+    """A row for each part. Where one track has several, their names give the channel."""
+    score, parts = arranged.score, arranged.piece.parts
+    rows = []
+    for part in parts:
+        first, (track, channel) = part.notes[0], part.key
+        taken = arranged.plan.parts.get((int(score.track[first]), int(score.channel[first])))
+        name = part.name or f"Track {track}"
+        if sum(each.track == part.track for each in parts) > 1:
+            name = f"Channel {channel}" + (f" of {part.name}" if part.name else "")
+        rows.append(
+            {
+                "key": key_text(part.key),
+                "name": name,
+                "part": (taken.role if taken else Role.WRITTEN).word,
+                "guessed": bool(taken and taken.guessed),
+                "about": f"track {track}, channel {channel}, {counted(len(part.notes), 'note')}",
+            }
+        )
+    return rows
+
+
+def _pattern_names(song: Song) -> list[str]:
+    names = [piece.parts[0].name for piece in song.pieces if piece.parts]
+    return [
+        f"Pattern {number} of {len(names)}" + (f": {name}" if name else "")
+        for number, name in enumerate(names, 1)
+    ]
+
+
+def _about(song: Song, arranged: Arrangement) -> str:
+    score = arranged.score
+    tracks = list(dict.fromkeys(part.name for part in arranged.piece.parts if part.name))
     facts = [
         counted(len(score), "note"),
-        f"{score.tempo:.0f} BPM",
+        f"{score.tempo:.4g} BPM"
+        + " assumed" * (not song.states_tempo and score.tempo == DEFAULT_TEMPO),
         "{}/{}".format(*score.meter),
         ", ".join(tracks[:MOST_TRACK_NAMES]) + "…" * (len(tracks) > MOST_TRACK_NAMES),
     ]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from espressivo.core.curves import PEDAL
 from espressivo.core.performance import Performance
 from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, MAX_VELOCITY, MIN_VELOCITY, Bools, Floats, Ints
@@ -57,11 +58,12 @@ class Picture:
     has_rubato: bool
     tempo: Curve  # BPM, in steps
     pedal: Curve  # CC64, in steps
+    swells: dict[int, Curve]  # controller values in steps, by `Score.part`
 
 
 def sheet_of(score: Score) -> Sheet:
     """`score` has its roles, as a performance's does."""
-    shown = _shown(score)
+    shown = shown_order(score)
     onset, release = score.onset_quarters[shown], score.release_quarters[shown]
     written = Notes(score.pitch[shown], onset, release, score.velocity[shown])
     bar_lines = _bar_lines(score)
@@ -87,7 +89,7 @@ def sheet_of(score: Score) -> Sheet:
 
 def picture_of(performance: Performance) -> Picture:
     score, clock = performance.score, performance.clock
-    shown = _shown(score)
+    shown = shown_order(score)
     velocity = performance.velocity[shown]
     drums = is_drum(score.role, score.channel)[shown]
     line = drums if drums.all() else ~drums
@@ -107,6 +109,12 @@ def picture_of(performance: Performance) -> Picture:
         has_rubato=has_rubato(performance),
         tempo=Curve(changes, clock.tempo(changes)),
         pedal=Curve(clock.quarters(performance.pedal_seconds), performance.pedal),
+        swells={
+            part: Curve(performance.written_at(each.quarters), each.values)
+            for each in performance.controllers
+            if each.lane != PEDAL
+            for part in each.parts
+        },
     )
 
 
@@ -118,7 +126,8 @@ def beats_of(score: Score) -> tuple[Floats, Bools]:
     return quarters, np.isin(quarters, lines)
 
 
-def _shown(score: Score) -> Ints:
+def shown_order(score: Score) -> Ints:
+    """The notes of a sheet and of a picture are the score's, in this order."""
     return np.argsort(score.onset_quarters, kind="stable")
 
 

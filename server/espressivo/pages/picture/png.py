@@ -30,7 +30,7 @@ class _Scene(NamedTuple):
 
 
 def png_bytes(performance: Performance) -> bytes:
-    """A piano roll coloured by velocity, over lanes for dynamics, tempo or timing, and pedal."""
+    """A piano roll coloured by velocity, over lanes for dynamics, time, swells and pedal."""
     try:
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import LinearSegmentedColormap, Normalize
@@ -49,6 +49,7 @@ def png_bytes(performance: Performance) -> bytes:
         ("", min(0.4 * len(sheet.drum_names), 4) if has_keys else 6, _kit),
         ("Dynamics", 2, _dynamics),
         ("Tempo", 2, _tempo) if picture.has_rubato else ("ms late", 2, _timing),
+        ("Swell", 1.5 * bool(picture.swells), _swells),
         ("Pedal", 1 * has_keys, _pedal),
     ]
     titles, heights, painters = zip(*(lane for lane in wanted if lane[1]), strict=True)
@@ -138,6 +139,11 @@ def _timing(axes: "Axes", scene: _Scene) -> None:
     axes.scatter(picture.played.onset, picture.late_ms, 5, colours, linewidths=0)
     reach = 1.1 * np.abs(picture.late_ms).max(initial=TIMING_REACH_MS)
     axes.set_ylim(-reach, reach)
+
+
+def _swells(axes: "Axes", scene: _Scene) -> None:
+    for curve in scene.picture.swells.values():
+        axes.step(*_steps(curve, scene.sheet), where="post", linewidth=1.2)
 
 
 def _pedal(axes: "Axes", scene: _Scene) -> None:

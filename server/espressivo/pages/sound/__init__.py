@@ -1,4 +1,4 @@
-"""MIDI, heard on a sampled piano and drum kit. It needs the `sound` extra."""
+"""MIDI, heard on a sampled piano and a General MIDI bank. It needs the `sound` extra."""
 
 from espressivo.pages.sound.wav import wav_bytes
 

@@ -5,8 +5,11 @@ Loudness and peaks are estimated from the notes, so that no take has to be playe
 
 import numpy as np
 
+from espressivo.core.arrays import groups
 from espressivo.core.units import MAX_VELOCITY, Floats
-from espressivo.pages.sound.piano import GAIN, KIT_GAIN
+from espressivo.pages.sound.piano import GAIN
+from espressivo.pages.sound.programs import HOLDING
+from espressivo.pages.sound.sampler import HOLDING_GAIN, KIT_GAIN
 from espressivo.pages.sound.strikes import Strikes
 
 # The bundled piano, roughly.
@@ -15,6 +18,7 @@ RELEASE_SECONDS = 0.06  # the sound after the damper, as extra length
 KEYS_PER_HALVING = 24  # of both power and decay time, going up
 ATTACK_SECONDS = 0.3  # notes that start within this time add to one peak
 LOUDEST_NOTE = 0.25  # the peak that one note adds at velocity 127
+HELD_POWER = 1.3 * HOLDING_GAIN**2  # of a note that does not die away, beside middle C's at first
 # The bundled kit, roughly: a hit's energy, beside middle C's power in a second.
 HIT_ENERGY, THIN_HIT_ENERGY = 0.16 * KIT_GAIN**2, 0.005 * KIT_GAIN**2
 THIN_KEYS = (37, 42, 44, 46, 51, 53, 59, 69, 70, 82)  # hi-hats, rides, shakers and the side stick
@@ -26,13 +30,14 @@ KNEE, CEILING = 0.7, 0.97
 def matched_gain(take: Strikes, written: Strikes) -> float:
     """The gain at which `take` is as loud as `written`.
 
-    It makes up for pedal, lengths and accents, but not for a change of mean velocity: whoever
-    asks for softer playing should hear it.
+    It makes up for pedal, swells, lengths and accents, but not for a change of mean velocity:
+    whoever asks for softer playing should hear it.
     """
-    if not len(take.pitch) or not len(written.pitch):
+    energies = [_energy(each) if len(each.pitch) else 0 for each in (written, take)]
+    if not all(energies):
         return GAIN
     gain = WRITTEN_PEAK / max(_peak(written), WRITTEN_PEAK / GAIN)
-    return gain * float(np.sqrt(_energy(written) / _energy(take)))
+    return gain * float(np.sqrt(energies[0] / energies[1]))
 
 
 def limited(samples: Floats) -> Floats:
@@ -49,8 +54,18 @@ def _energy(strikes: Strikes) -> float:
     length = strikes.damped_seconds - strikes.onset_seconds + RELEASE_SECONDS
     string = register * decay * (1 - np.exp(-length / decay))
     hit = np.where(np.isin(strikes.pitch, THIN_KEYS), THIN_HIT_ENERGY, HIT_ENERGY)
-    power = (strikes.velocity / strikes.velocity.mean()) ** 4
-    return float(np.sum(power * np.where(strikes.is_drum, hit, string)))
+    pitched = np.where(np.isin(strikes.program, list(HOLDING)), HELD_POWER * length, string)
+    power = (strikes.velocity / strikes.velocity.mean()) ** 4 * _level_power(strikes)
+    return float(np.sum(power * np.where(strikes.is_drum, hit, pitched)))
+
+
+def _level_power(strikes: Strikes) -> Floats:
+    """What the volume and the swell make of each note's power, from a few moments of it."""
+    power = np.ones(len(strikes.pitch))
+    for voice, notes in groups(strikes.voice).items():
+        moments = np.linspace(strikes.onset_seconds[notes], strikes.damped_seconds[notes], 7)[1:-1]
+        power[notes] = np.mean(strikes.voices[voice].level.at(moments) ** 4, axis=0)
+    return power
 
 
 def _peak(strikes: Strikes) -> float:
@@ -59,6 +74,7 @@ def _peak(strikes: Strikes) -> float:
     weight = np.where(
         strikes.is_drum, np.isin(strikes.pitch, THIN_KEYS, invert=True) * KIT_GAIN**2, 1
     )
+    weight = weight * _level_power(strikes)
     power = np.append(0, np.cumsum((weight * (strikes.velocity / MAX_VELOCITY) ** 4)[order]))
     together = power[np.searchsorted(onset, onset + ATTACK_SECONDS)] - power[:-1]
     return LOUDEST_NOTE * float(np.sqrt(together.max()))

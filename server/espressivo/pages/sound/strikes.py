@@ -1,104 +1,171 @@
-"""What a piano's strings and a kit's drums do when they play a MIDI file."""
+"""What each instrument does when it plays a MIDI file."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from espressivo.core.clock import step_at
+from espressivo.core.arrays import groups
+from espressivo.core.curves import PEDAL, Controller
 from espressivo.core.parts import Role
 from espressivo.core.score import Score
-from espressivo.core.units import EPSILON, PEDAL_CONTROLLER, PEDAL_DOWN, Bools, Floats, Ints
+from espressivo.core.units import (
+    EPSILON,
+    MAX_VELOCITY,
+    PEDAL_CONTROLLER,
+    PEDAL_DOWN,
+    Bools,
+    Floats,
+    Ints,
+)
 from espressivo.doors.midi import parse_song
 from espressivo.doors.midi.piece import Piece
 from espressivo.engine import cast
 from espressivo.features.kit import general_midi_keys
 from espressivo.pages.kit import is_drum
+from espressivo.pages.sound.programs import HOLDING, KIT, PIANO, program_of
+from espressivo.pages.sound.voices import Controls, Steps, Voice
 
-SHORTEST_SECONDS, LONGEST_SECONDS = 0.02, 16.0
+SHORTEST_SECONDS, LONGEST_SECONDS, MOST_HELD_SECONDS = 0.02, 16.0, 160.0
 HIT_SECONDS = 2.4  # a drum has no damper, and by then even a cymbal has all but died
+_COLUMNS = ("pitch", "velocity", "onset_seconds", "damped_seconds", "voice", "part")
 
 
 @dataclass(frozen=True, eq=False)
 class Strikes:
-    """Each note from hammer to damper, so with the pedal in its length. One string to a pitch."""
+    """Each note until it is damped, so with the pedal in its length."""
 
     pitch: Ints  # of a drum, its General MIDI key
     velocity: Ints
     onset_seconds: Floats
     damped_seconds: Floats
-    is_drum: Bools
+    voice: Ints  # places in `voices`
+    part: Ints  # places in the piece's parts
+    voices: tuple[Voice, ...]
 
     @property
-    def keys(self) -> "Strikes":
-        return self._only(~self.is_drum)
+    def program(self) -> Ints:
+        return np.array([voice.program for voice in self.voices], int)[self.voice]
 
     @property
-    def drums(self) -> "Strikes":
-        return self._only(self.is_drum)
+    def is_drum(self) -> Bools:
+        return self.program == KIT
 
     @property
     def end_seconds(self) -> float:
         return float(self.damped_seconds.max(initial=0))
 
-    def _only(self, notes: Bools) -> "Strikes":
-        return Strikes(*(getattr(self, field.name)[notes] for field in fields(self)))
+    def select(self, notes: Bools | Ints) -> "Strikes":
+        return replace(self, **{name: getattr(self, name)[notes] for name in _COLUMNS})
+
+    def without(self, parts: Collection[int]) -> "Strikes":
+        return self.select(~np.isin(self.part, list(parts)))
 
 
-def read_strikes(midi: bytes, written: Score | None = None) -> Strikes:
-    """Every note but key switches, with each channel under its own sustain pedal.
+def read_strikes(
+    midi: bytes,
+    written: Score | None = None,
+    *,
+    controllers: Sequence[Controller] = (),
+    pattern: int | None = None,
+    on_piano: bool = False,
+) -> Strikes:
+    """Every note but key switches.
 
-    `written` is the score that the file is a take of, with its roles. It tells drums and switches
-    better than the played notes can, and it knows what the user said they are.
+    `written` is the score that the file is a take of, with its roles. It tells the parts better
+    than the played notes can, and it knows what the user said they are. `controllers` are the
+    take's, so that a swell is heard on any controller. `pattern` is a place in a type 2 file.
+    With `on_piano`, all pitched parts share one piano, which heeds nothing but the pedal.
     """
-    piece = parse_song(midi, "the take").main_piece
-    score = cast(piece.score)
-    role = score.role if written is None else _roles(score, written)
+    song = parse_song(midi, "the take")
+    piece = song.main_piece if pattern is None else song.pieces[pattern]
+    score = piece.score
+    role = heard_roles(score, written)
     drums = is_drum(role, score.channel)
-    keys = ~drums & (role != Role.SWITCH)
-    onset, damped = score.clock.seconds([score.onset_quarters, _damped_quarters(piece)])
-    strings = _on_one_piano(score.pitch[keys], score.velocity[keys], onset[keys], damped[keys])
-    hit = onset[drums]
-    hits = general_midi_keys(score.select(drums)), score.velocity[drums], hit, hit + HIT_SECONDS
-    columns: list[np.ndarray] = [np.append(*pair) for pair in zip(strings, hits, strict=True)]
-    columns.append(np.repeat([False, True], [len(strings[0]), len(hit)]))
-    return Strikes(*columns)
+    onset, release = score.clock.seconds([score.onset_quarters, score.release_quarters])
+    pitch, velocity = score.pitch.copy(), score.velocity.copy()
+    pitch[drums] = general_midi_keys(score.select(drums))
+    program, part, controls = _programs(score, role, drums), part_places(piece), Controls(piece)
+    swells = {own: each for each in controllers if each.lane != PEDAL for own in each.parts}
+    end = float(score.clock.seconds(piece.events.tick.max(initial=0) / piece.per_quarter))
+
+    voices, voice = [Voice(KIT), Voice(PIANO)], np.where(drums, 0, 1)
+    for notes in groups(score.channel << 8 | program).values():
+        first, reach = notes[0], controls.reaching(np.unique(part[notes]).tolist())
+        own = controls.voice(reach, int(program[first]), swells.get(int(score.part[first])))
+        if drums[first]:  # they share one kit, so a channel's level goes into its hits
+            level = 1 if on_piano else own.level.at(onset[notes])
+            velocity[notes] = np.minimum(np.rint(velocity[notes] * level), MAX_VELOCITY)
+            release[notes] = onset[notes] + HIT_SECONDS
+            continue
+        pedal = controls.steps(reach, PEDAL_CONTROLLER, 0)
+        release[notes] = _under_pedal(release[notes], pedal, end)
+        if not on_piano:
+            voice[notes] = len(voices)
+            voices.append(own)
+    strikes = Strikes(pitch, velocity, onset, release, voice, part, tuple(voices))
+    return _within_longest(_on_strings(strikes.select((role != Role.SWITCH) & (velocity > 0))))
 
 
-def _roles(played: Score, written: Score) -> Ints:
-    """A played note has the role of the same key in the same written part, if there is one."""
+def heard_roles(played: Score, written: Score | None) -> Ints:
+    """A note has the role of the same key in the same written part.
 
-    def names(score: Score) -> list[tuple[int, int]]:
-        return list(zip(score.part.tolist(), score.pitch.tolist(), strict=True))
+    Where there is none, or that part is left as written, it has the role that it would by default.
+    """
+    role = np.full(len(played), int(Role.WRITTEN))
+    if written is not None and len(written):
+        keys, first = np.unique(written.part << 7 | written.pitch, return_index=True)
+        own = played.part << 7 | played.pitch
+        place = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
+        role = np.where(keys[place] == own, written.role[first][place], role)
+    return np.where(role == Role.WRITTEN, cast(played).role, role) if Role.WRITTEN in role else role
 
-    roles = dict(zip(names(written), written.role.tolist(), strict=True))
-    return np.array(list(map(roles.get, names(played), played.role)), int)
+
+def _programs(score: Score, role: Ints, drums: Bools) -> Ints:
+    program = np.where(drums, KIT, PIANO)
+    for notes in groups(score.track * len(Role) + role, ~drums).values():
+        program[notes] = program_of(score.tracks[score.track[notes[0]]], Role(role[notes[0]]))
+    return program
 
 
-def _damped_quarters(piece: Piece) -> Floats:
+def part_places(piece: Piece) -> Ints:
+    """For each note, the place of its part."""
+    part = np.zeros(len(piece.score), int)
+    for place, each in enumerate(piece.parts):
+        part[each.notes] = place
+    return part
+
+
+def _under_pedal(release: Floats, pedal: Steps, end: float) -> Floats:
     """A note that is let go under the pedal rings until the pedal lifts, or the file ends."""
-    events, score = piece.events, piece.score
-    damped = score.release_quarters.copy()
-    is_pedal = events.is_controller(PEDAL_CONTROLLER)
-    for channel in np.unique(events.channel[is_pedal]):
-        moves = events.in_time(is_pedal & (events.channel == channel))
-        quarters, depth = events.tick[moves] / piece.per_quarter, events.byte(2)[moves]
-        lifts = np.append(quarters[depth < PEDAL_DOWN], events.tick.max() / piece.per_quarter)
-        held = (score.channel == channel) & (step_at(damped, quarters, depth) >= PEDAL_DOWN)
-        damped[held] = lifts[np.searchsorted(lifts[:-1], damped[held] - EPSILON)]
-    return damped
+    lifts = np.append(pedal.seconds[pedal.values < PEDAL_DOWN], end)
+    lift = lifts[np.searchsorted(lifts[:-1], release - EPSILON)]
+    return np.where(pedal.at(release) >= PEDAL_DOWN, lift, release)
 
 
-def _on_one_piano(
-    pitch: Ints, velocity: Ints, onset: Floats, damped: Floats
-) -> tuple[Ints, Ints, Floats, Floats]:
+def _on_strings(strikes: Strikes) -> Strikes:
     """A string that is struck again carries on as the new note. Of a unison, the louder stays."""
-    order = np.lexsort((velocity, onset, pitch))
-    pitch, velocity, onset = pitch[order], velocity[order], onset[order]
-    damped = np.maximum(damped[order], onset + SHORTEST_SECONDS)
-    for key in np.unique(pitch):
-        string = pitch == key
-        next_onset = np.append(onset[string][1:], np.inf)
-        damped[string] = np.minimum(np.maximum.accumulate(damped[string]), next_onset)
-    damped = np.minimum(damped, onset + LONGEST_SECONDS)
-    heard = damped > onset
-    return pitch[heard], velocity[heard], onset[heard], damped[heard]
+    string = strikes.voice << 7 | strikes.pitch
+    order = np.lexsort((strikes.velocity, strikes.onset_seconds, string))
+    strikes, string = strikes.select(order), string[order]
+    onset = strikes.onset_seconds
+    damped = np.maximum(strikes.damped_seconds, onset + SHORTEST_SECONDS)
+    for notes in groups(string, ~strikes.is_drum).values():
+        next_onset = np.append(onset[notes[1:]], np.inf)
+        damped[notes] = np.minimum(np.maximum.accumulate(damped[notes]), next_onset)
+    return replace(strikes, damped_seconds=damped).select(damped > onset)
+
+
+def _within_longest(strikes: Strikes) -> Strikes:
+    """To play a stretch, each of its notes is played from its start, so none may be long.
+
+    A note that dies away is cut short, and one that holds is struck again.
+    """
+    length = np.minimum(strikes.damped_seconds - strikes.onset_seconds, MOST_HELD_SECONDS)
+    holds = np.isin(strikes.program, list(HOLDING))
+    count = np.where(holds, np.ceil(length / LONGEST_SECONDS), 1).astype(int)
+    again = strikes.select(np.repeat(np.arange(len(count)), count))
+    turn = np.arange(count.sum()) - np.repeat(count.cumsum() - count, count)
+    onset = again.onset_seconds + turn * LONGEST_SECONDS
+    damped = np.minimum(again.damped_seconds, onset + LONGEST_SECONDS)
+    return replace(again, onset_seconds=onset, damped_seconds=damped)

@@ -2,13 +2,16 @@
 
 import io
 import wave
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from espressivo.core.curves import Controller
 from espressivo.core.score import Score
 from espressivo.errors import LimitError
-from espressivo.pages.sound.piano import GAIN, RING_SECONDS, SAMPLE_RATE, Piano
+from espressivo.pages.sound.piano import GAIN, Piano
+from espressivo.pages.sound.sampler import RING_SECONDS, SAMPLE_RATE
 from espressivo.pages.sound.strikes import Strikes, read_strikes
 
 CEILING = 0.89  # -1 dBFS
@@ -16,9 +19,15 @@ STRETCH_SECONDS = 20  # the player stops all other threads while it works
 MAX_MINUTES = 60
 
 
-def wav_bytes(midi: bytes, *, soundfont: Path | None = None, written: Score | None = None) -> bytes:
-    """16-bit stereo, at a fixed gain unless that would clip. `read_strikes` explains `written`."""
-    return record(Piano(soundfont), read_strikes(midi, written))
+def wav_bytes(
+    midi: bytes,
+    *,
+    soundfont: Path | None = None,
+    written: Score | None = None,
+    controllers: Sequence[Controller] = (),
+) -> bytes:
+    """16-bit stereo, at a fixed gain unless that would clip. `read_strikes` explains the rest."""
+    return record(Piano(soundfont), read_strikes(midi, written, controllers=controllers))
 
 
 def record(piano: Piano, strikes: Strikes) -> bytes:

@@ -55,7 +55,7 @@ class Recordings:
 
 
 def _strikes(stimulus: Stimulus) -> Strikes:
-    strikes = read_strikes(stimulus.midi, stimulus.written)
+    strikes = read_strikes(stimulus.midi, stimulus.written, on_piano=True)
     if not len(strikes.pitch):
         raise EspressivoError(
             f"{stimulus.excerpt} has no notes to hear in {stimulus.system}'s take"

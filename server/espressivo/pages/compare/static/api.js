@@ -2,28 +2,39 @@
 
 import { element } from "./dom.js";
 
-export async function ask(route, query = "", options = {}) {
-  const response = await fetch(`api/${route}?${new URLSearchParams(query)}`, options).catch(() => {
-    throw new Error("Espressivo does not answer. Is it still running?");
-  });
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response;
+/** The server did not refuse: it was away or it failed, so the same request may yet work. */
+export class Outage extends Error {}
+
+function unanswered() {
+  throw new Outage("Espressivo does not answer. Is it still running?");
 }
 
-export const askJson = async (...request) => (await ask(...request)).json();
+/** `read` names the method of Response that gives the body. */
+async function ask(read, route, query = "", options = {}) {
+  const response = await fetch(`api/${route}?${new URLSearchParams(query)}`, options).catch(unanswered);
+  if (response.ok) return response[read]().catch(unanswered);
+  const { error } = await response.json().catch(unanswered);
+  throw response.status < 500 ? new Error(error) : new Outage(error);
+}
 
-export async function upload(file, maxBytes) {
+export const askJson = (...request) => ask("json", ...request);
+export const askBytes = (...request) => ask("arrayBuffer", ...request);
+
+/** It is sent even if the tab closes meanwhile. */
+export const tell = (route, values) => askJson(route, "", { method: "POST", body: JSON.stringify(values), keepalive: true });
+
+export async function upload(route, file, maxBytes) {
   if (file.size > maxBytes) {
     throw new Error(`${file.name} is over the limit of ${Math.round(maxBytes / 1e6)} MB`);
   }
   const body = await file.arrayBuffer().catch(() => {
     throw new Error(`cannot read ${file.name}. Is it a folder?`);
   });
-  return askJson("songs", { name: file.name }, { method: "POST", body });
+  return askJson(route, { name: file.name }, { method: "POST", body });
 }
 
 export async function download(route, query, name) {
-  const href = URL.createObjectURL(await (await ask(route, query)).blob());
+  const href = URL.createObjectURL(await ask("blob", route, query));
   element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

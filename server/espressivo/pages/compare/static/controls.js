@@ -2,12 +2,33 @@
 // a callback for changes, and returns {row, set(value)}.
 
 import { element, sentence } from "./dom.js";
+import { announce } from "./status.js";
 
-export const WIDGETS = { slider, choice, menu, seed };
+export const WIDGETS = { slider, choice, menu, seed, number };
 
 export function row(control, ...children) {
   const label = element("span", { id: `label-${control.name}` }, control.label);
   return element("div", { class: "control", "data-help": control.help }, label, ...children);
+}
+
+/** Whether a stored value is one that the control can take today. */
+export function accepts({ kind, choices, low, high }, value) {
+  if (kind === "seed") return typeof value === "string" && /^-?\d+$/.test(value);
+  return choices?.length ? choices.includes(value) : typeof value === "number" && low <= value && value <= high;
+}
+
+/** Tells `change` of each move of a range input, and whether it continues a drag or a held key. */
+export function listenToRange(input, change, reset) {
+  let continues = false;
+  input.addEventListener("input", () => {
+    change(input.valueAsNumber, { continues });
+    continues = true;
+  });
+  for (const type of ["change", "pointerdown"]) input.addEventListener(type, () => (continues = false));
+  input.addEventListener("keydown", (event) => {
+    continues = event.repeat;
+    if (event.key === "Delete" || event.key === "Backspace") reset();
+  });
 }
 
 const named = (control) => ({ name: control.name, "aria-labelledby": `label-${control.name}` });
@@ -27,17 +48,14 @@ function slider(control, change) {
     output.textContent = value.toFixed(places).replace("-", "−");
     made.classList.toggle("changed", value !== control.default);
   };
-  input.addEventListener("input", () => change(input.valueAsNumber));
-  input.addEventListener("keydown", (event) => {
-    if (event.key === "Delete" || event.key === "Backspace") change(control.default);
-  });
+  listenToRange(input, change, () => change(control.default));
   made.addEventListener("dblclick", () => change(control.default));
   return { row: made, set };
 }
 
 function choice(control, change) {
   const inputs = control.choices.map((value) => element("input", { type: "radio", name: control.name, value }));
-  const labels = inputs.map((input) => element("label", {}, input, sentence(input.value)));
+  const labels = inputs.map((input) => element("label", {}, input, control.labels?.[input.value] ?? sentence(input.value)));
   const attributes = { class: "segments wide", role: "radiogroup", "aria-labelledby": `label-${control.name}` };
   const group = element("div", attributes, ...labels);
   group.addEventListener("change", (event) => change(event.target.value));
@@ -45,7 +63,7 @@ function choice(control, change) {
 }
 
 function menu(control, change) {
-  const options = control.choices.map((value) => new Option(value, value));
+  const options = control.choices.map((value) => new Option(control.labels?.[value] ?? value, value));
   const select = element("select", { ...named(control), class: "wide" }, ...options);
   select.addEventListener("change", () => change(select.value));
   return { row: row(control, select), set: (value) => (select.value = value) };
@@ -55,9 +73,25 @@ function menu(control, change) {
 function seed(control, change) {
   const button = element("button", { id: "new-take" }, "New Take");
   const input = element("input", { ...named(control), type: "text", required: "", pattern: "-?[0-9]+" });
-  let last;
-  button.addEventListener("click", () => change(String(BigInt(last) + 1n)));
-  input.addEventListener("change", () => change(input.checkValidity() ? input.value : last));
-  const pair = element("div", { class: "pair wide" }, button, input);
-  return { row: row(control, pair), set: (value) => (input.value = last = value) };
+  const typed = field(input, (text) => change(String(BigInt(text))));
+  button.addEventListener("click", () => change(String(BigInt(typed.last) + 1n)));
+  return { row: row(control, element("div", { class: "pair wide" }, button, input)), set: typed.set };
+}
+
+function number(control, change) {
+  const limits = { min: control.low, max: control.high, step: "any", required: "" };
+  const input = element("input", { ...named(control), type: "number", ...limits });
+  const { set } = field(input, (text) => change(Number(text)));
+  return { row: row(control, element("div", { class: "typed wide" }, input, control.unit)), set };
+}
+
+/** What is not valid gives way to the last value that was, after the browser has said why. */
+function field(input, change) {
+  const typed = { last: undefined, set: (value) => (input.value = typed.last = value) };
+  input.addEventListener("change", () => {
+    if (input.checkValidity()) change(input.value);
+    else announce(input.validationMessage, { error: true });
+    typed.set(typed.last);
+  });
+  return typed;
 }

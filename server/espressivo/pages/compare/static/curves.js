@@ -1,6 +1,6 @@
-// Paints the lanes beneath the notes: dynamics, tempo or timing, and pedal.
+// Paints the lanes beneath the notes: dynamics, tempo or timing, swells and pedal.
 
-import { ink } from "./ink.js";
+import { ink, trackColour } from "./ink.js";
 import { clamp, extent, indexAt } from "./numbers.js";
 import { fillSquare, inColour, inLane, MOST_ROUNDED_NOTES, paintGrid, visible } from "./paint.js";
 
@@ -9,6 +9,7 @@ const MOST_THICK_POINTS = 500;
 const COLUMN = 3; // a curve with more than one point to a column of this width is averaged
 const TEMPO_REACH = 1.25; // the least that the tempo lane shows, above and below the written tempo
 const TIMING_REACH_MS = 40;
+const SWELL_REACH = 32; // the least that the swell lane shows of the controller's range
 
 export function paintDynamics(context, lane, scene) {
   const { played, dynamics } = scene.take ?? {};
@@ -45,6 +46,20 @@ export function paintTiming(context, lane, scene) {
   paintCurveLane(context, lane, scene, "Timing", [[`${reach} ms late`, y(reach)], ["early", y(-reach)]], () => {
     stroke(context, [[scene.left, y(0)], [scene.right, y(0)]], ink.edge, 1);
     paintDots(context, scene, (i) => y(scene.take.late_ms[i]));
+  });
+}
+
+/** A line for each track that swells. */
+export function paintSwells(context, lane, scene) {
+  const swells = scene.take?.swells ?? [];
+  const [low, high] = swells.length ? extent(...swells.map((swell) => swell.curve.value)) : [0, 127];
+  const range = [Math.max(0, Math.min(low, high - SWELL_REACH)), Math.max(high, SWELL_REACH)];
+  const y = scale(lane, range);
+  paintCurveLane(context, lane, scene, "Swell", swells.length ? range.map((value) => [value, y(value)]) : [], () => {
+    for (const { track, curve } of swells) {
+      const colour = scene.sheet.tracks.length > 1 ? trackColour(track) : ink.accent;
+      stroke(context, steps(points(curve, scene, y), scene), scene.faint[track] ? ink.line : colour, 1.25);
+    }
   });
 }
 

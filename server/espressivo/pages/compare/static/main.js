@@ -1,113 +1,96 @@
-// Wires the page together: which song is open, and which takes are wanted of it.
+// Wires the page together: which takes are wanted of the open song, and what shows them.
 
-import { askJson, download, upload } from "./api.js";
-import { byId, element, setText } from "./dom.js";
+import { askJson, download } from "./api.js";
+import { Choices, filtered } from "./choices.js";
+import { byId, setText } from "./dom.js";
+import { Kept } from "./kept.js";
 import { listenToKeys } from "./keys.js";
 import { Panel } from "./panel.js";
-import { Sheet } from "./sheet.js";
+import { Queries } from "./queries.js";
+import { Session } from "./session.js";
 import { announce, attempt, report, startStatus } from "./status.js";
-import { Take, Takes } from "./takes.js";
+import { Takes } from "./takes.js";
+import { Tracks } from "./tracks.js";
 import { Transport } from "./transport.js";
 import { Versions } from "./versions.js";
 
 startStatus();
-const setup = await askJson("setup");
-const transport = new Transport(setup.sound);
-const takes = new Takes({ onTake: present, onError: report });
-const versions = new Versions(setup.version, refresh);
-const panel = new Panel(setup, {
-  attempt,
-  onLike: (file) => attempt(() => playLike(file), "Listening…"),
-  onChange(affected) {
-    announce("");
-    versions.follow(affected);
-    refresh();
-  },
+const setup = await new Promise((resolve) => attempt(async () => resolve(await askJson("setup")), "Starting…"));
+const choices = new Choices((names) => {
+  announce("");
+  versions.follow(names.flatMap((name) => panel.affects(name)));
+  refresh();
 });
-let song = null; // each is {id, name}
-let like = null;
-let drawnPart = null; // the `part` setting that the sheet was made with
+const panel = new Panel(setup, choices, { onSliders: refresh });
+const queries = new Queries(choices, panel);
+const versions = new Versions(setup.page.version ?? setup.version, () => refresh({ picked: true }));
+const transport = new Transport(setup.sound, { onPlay: retry, onChange: () => queries.song && session.remember() });
+const tracks = new Tracks(choices, panel, { onMix: refresh, onPoint: (place) => transport.point(place) });
+const kept = new Kept({ onRecall: recall, onEdit: (id, take) => attempt(() => session.editTake(id, take)) });
+const takes = new Takes({ onTake: present, onError: fail, mustWait: () => transport.awaitsSound });
+const session = new Session(setup, { choices, kept, panel, queries, takes, tracks, transport, versions, refresh });
 let onRefresh = () => {};
 
-const isFlat = () => panel.settingsFor("original").mode === "flat";
-
-function queryFor(version, reference = like) {
-  const original = { ...panel.settingsFor("original"), mode: "flat", ...(!isFlat() && { amount: 0 }) };
-  const settings = version === "original" ? original : { ...panel.settingsFor(version), mode: version };
-  if (version === "express" && reference) settings.like = reference.id;
-  return String(new URLSearchParams({ song: song.id, ...settings }));
-}
-
-function refresh() {
-  onRefresh();
-  if (!song) return;
-  if (drawnPart !== panel.values().part) attempt(redraw, "Reading…");
-  versions.flat = isFlat();
+/** `picked` says that the user has asked for a version, if only for the same one again. */
+function refresh({ picked = false } = {}) {
+  panel.show();
+  versions.flat = queries.isFlat;
+  onRefresh({ picked });
+  if (!queries.song) return;
   present();
-  attempt(() => takes.want(versions.byUrgency.map((version) => [version, queryFor(version)])), "Performing…");
+  const [first, ...others] = versions.byUrgency.map((version) => [version, queries.take(version)]);
+  attempt(() => takes.want([first, ["sheet", queries.sheet()], ...others]), "Performing…");
+  session.remember();
 }
 
 function present() {
-  const take = takes.get(versions.chosen);
+  const [sheet, take, express] = ["sheet", versions.chosen, "express"].map((name) => takes.get(name));
   const seen = versions.blind ? undefined : take;
-  transport.present({ heard: take, seen, written: takes.get("original"), all: takes.all() });
-  panel.showChosen(takes.get("express")?.summary);
+  const silent = tracks.silent;
+  const all = takes.all().map((each) => each.without(silent));
+  transport.present({ sheet, heard: take?.without(silent), seen, written: takes.get("original"), all, silent });
+  tracks.show(sheet.tracks);
+  panel.showSheet(sheet);
+  panel.showTake({ summary: express?.summary, idle: idleIn(express) });
+  kept.show(keptNow());
+  setText(byId("about"), sheet.about);
+  byId("undo").disabled = !choices.canUndo;
+  byId("redo").disabled = !choices.canRedo;
+  byId("keep").disabled = !seen || Boolean(keptNow());
   byId("save-mid").disabled = !seen;
   byId("save-wav").disabled = !seen || !setup.sound;
 }
 
-const fetchSheet = async ({ id }, part) => new Sheet(await askJson("sheet", { song: id, part }));
-
-/** Which notes are drums may have changed. */
-async function redraw() {
-  const [drawn, part] = [song, (drawnPart = panel.values().part)];
-  const sheet = await fetchSheet(drawn, part);
-  if (drawn === song && part === drawnPart) transport.redraw(sheet);
+/** What is idle in Express may still move Humanize. */
+function idleIn(express) {
+  const humanizing = versions.chosen === "humanize" && !versions.blind;
+  return filtered(express?.idle ?? {}, (name) => !(humanizing && panel.affects(name).includes("humanize")));
 }
 
-async function openSong(chosen, reference = null) {
-  const { part } = panel.values();
-  const sheet = await fetchSheet(chosen, part);
-  [song, like, drawnPart] = [chosen, reference, part];
-  offer(song);
-  byId("song").value = song.id;
-  document.title = `${song.name} · Espressivo`;
-  setText(byId("about"), sheet.about);
-  setText(byId("softest"), String(sheet.velocity_range[0]));
-  setText(byId("loudest"), String(sheet.velocity_range[1]));
+const keptNow = () => kept.find(versions.blind ? null : versions.chosen, choices.values);
+
+/** Play is also the way to ask again for a take that failed. */
+function retry() {
+  if (takes.get(versions.chosen)) return;
   announce("");
-  panel.showLike(like?.name);
-  panel.showOwnPedal(sheet.has_own_pedal);
-  takes.clear();
-  transport.open(sheet);
   refresh();
 }
 
-function offer({ id, name, group }) {
-  const menu = byId("song");
-  if ([...menu.options].some((option) => option.value === id)) return;
-  const known = [...menu.children].find((each) => each.label === group);
-  const heading = known ?? menu.insertBefore(element("optgroup", { label: group }), song && menu.firstChild);
-  heading.append(new Option(name, id));
+function fail(error, version) {
+  if (version === versions.chosen) transport.pause();
+  report(error, refresh);
+  session.catchUp(); // a file may have gone
 }
 
-function openFile(file) {
-  if (file) attempt(async () => openSong(await upload(file, setup.max_upload_bytes)), "Reading…");
-}
-
-async function playLike(file) {
-  const [played, reference] = [song, file && (await upload(file, setup.max_upload_bytes))];
-  if (reference) await Take.fetch(queryFor("express", reference)); // throws if it does not match
-  if (played !== song) return;
-  like = reference;
-  panel.showLike(like?.name);
-  panel.onChange(["express"]);
+function recall({ version, settings }) {
+  choices.replace(settings);
+  choices.values = panel.usable(choices.values);
+  if (versions.blind) refresh();
+  else versions.choose(version);
 }
 
 function save(suffix) {
-  const version = versions.chosen === "original" && isFlat() ? "flat" : versions.chosen;
-  const name = `${song.name.replace(/\.(midi?|kar|smf)$/i, "")}-${version}.${suffix}`;
-  const query = `${queryFor(versions.chosen)}&${new URLSearchParams(panel.settingsFor("file"))}`;
+  const [query, name] = [queries.file(versions.chosen), queries.fileName(versions.chosen, suffix, keptNow()?.name)];
   attempt(() => download(`take.${suffix}`, query, name), "Saving…");
 }
 
@@ -118,50 +101,41 @@ function toggleBlind() {
   setText(byId("blind"), versions.blind ? "Reveal" : "Blind");
 }
 
-function listenForFiles() {
-  byId("open").addEventListener("click", () => byId("song-file").click());
-  byId("song-file").addEventListener("change", ({ target }) => {
-    openFile(target.files[0]);
-    target.value = "";
-  });
-  byId("song").addEventListener("change", async ({ target }) => {
-    await attempt(() => openSong({ id: target.value, name: target.selectedOptions[0].textContent }), "Reading…");
-    target.value = song.id;
-  });
-  addEventListener("dragover", (event) => {
-    event.preventDefault();
-    byId("drop").hidden = !event.dataTransfer.types.includes("Files");
-  });
-  addEventListener("dragleave", (event) => (byId("drop").hidden ||= !event.relatedTarget));
-  addEventListener("drop", (event) => {
-    event.preventDefault();
-    byId("drop").hidden = true;
-    openFile(event.dataTransfer.files[0]);
-  });
+const CLICKS = {
+  blind: toggleBlind,
+  undo: () => choices.undo(),
+  redo: () => choices.redo(),
+  keep: () => kept.onEdit(null, { version: versions.chosen, settings: choices.values }),
+  "save-mid": () => save("mid"),
+  "save-wav": () => save("wav"),
+  "show-keys": () => byId("keys").showModal(),
+  "show-forget": () => byId("forget").showModal(),
+};
+for (const [id, action] of Object.entries(CLICKS)) byId(id).addEventListener("click", action);
+byId("no-sound").hidden = Boolean(setup.sound);
+setText(byId("no-sound"), setup.no_sound);
+setText(byId("kept-where"), setup.kept_where);
+
+choices.values = setup.page.settings ? panel.usable(setup.page.settings) : panel.overlaid({}, setup);
+transport.metronome = Boolean(setup.page.metronome);
+if (setup.extension) {
+  const { extend } = await import(setup.extension);
+  onRefresh = await extend({ setup, choices, panel, versions, transport, session, refresh });
 }
+panel.show();
 
 const click = (id) => () => byId(id).click();
 
-listenForFiles();
-byId("blind").addEventListener("click", toggleBlind);
-byId("save-mid").addEventListener("click", () => save("mid"));
-byId("save-wav").addEventListener("click", () => save("wav"));
-byId("show-keys").addEventListener("click", () => byId("keys").showModal());
-byId("no-sound").hidden = Boolean(setup.sound);
-setText(byId("no-sound"), setup.no_sound);
-setup.songs.forEach(offer);
-if (setup.extension) {
-  const { extend } = await import(setup.extension);
-  onRefresh = await extend({ panel, versions, transport, openSong });
-}
-await attempt(() => openSong(setup.songs[0], setup.like), "Reading…");
-
+await session.start(setup.page.song);
 listenToKeys([
   ["Play or pause", { " ": click("play") }],
   ["Original, Humanize, Express", { 1: () => versions.pick(0), 2: () => versions.pick(1), 3: () => versions.pick(2) }],
   ["Switch to the next version", { S: () => versions.next() }],
   ["Blind test, and reveal", { B: toggleBlind }],
   ["New take", { N: click("new-take") }],
+  ["Keep this take", { T: click("keep") }],
+  ["The kept take before, or the next", { ",": () => kept.step(-1), ".": () => kept.step(1) }],
+  ["Undo, redo", { Undo: click("undo"), Redo: click("redo") }],
   ["Back or on one bar", { ArrowLeft: () => transport.skip(-1), ArrowRight: () => transport.skip(1) }],
   ["Back to the start", { Home: () => transport.rewind() }],
   ["Metronome on or off", { K: click("metronome") }],
@@ -170,7 +144,7 @@ listenToKeys([
   ["Clear the loop and any message", { Escape: () => (transport.clearLoop(), announce("")) }],
   ["Zoom in, zoom out", { "+": click("zoom-in"), "-": click("zoom-out") }],
   ["Show the whole song", { 0: click("zoom-fit") }],
-  ["Open a file", { O: click("open") }],
+  ["Open files", { O: click("open") }],
   ["Save as MIDI, or as WAV", { M: click("save-mid"), W: click("save-wav") }],
   ["These keys", { "?": click("show-keys") }],
 ]);

@@ -1,5 +1,6 @@
 // What the painters of all lanes share. A painter takes a context, a lane {top, bottom}, and a scene:
-// {sheet, take, colours, from, to, left, right, x(quarters)}. `take` is absent in a blind test.
+// {sheet, take, colours, faint, from, to, left, right, x(quarters)}. `take` is absent in a blind test.
+// `colours` has one for each velocity of each track, and `faint` says which tracks stay in the background.
 
 import { ink } from "./ink.js";
 
@@ -49,14 +50,18 @@ export function visible(notes, { from, to }) {
   return indices;
 }
 
-/** Paint played notes, one velocity at a time: a change of colour costs more than a note. */
-export function inColour(context, { take, colours }, indices, paint) {
-  const groups = colours.map(() => []);
-  for (const i of indices) groups[take.played.velocity[i]].push(i);
-  groups.forEach((group, velocity) => {
-    context.fillStyle = colours[velocity];
+/** Paint played notes, one colour at a time: a change of colour costs more than a note. */
+export function inColour(context, { sheet, take, colours, faint }, indices, paint) {
+  const layers = [new Map(), ...colours.map(() => new Map())]; // the faint go underneath
+  for (const i of indices) {
+    const track = sheet.track[i];
+    const [groups, colour] = faint[track] ? [layers[0], ink.line] : [layers[1 + track], colours[track][take.played.velocity[i]]];
+    (groups.get(colour) ?? groups.set(colour, []).get(colour)).push(i);
+  }
+  for (const [colour, group] of layers.flatMap((groups) => [...groups])) {
+    context.fillStyle = colour;
     group.forEach(paint);
-  });
+  }
 }
 
 /** On whole pixels, which need no blending. */

@@ -47,6 +47,11 @@ export class Player {
     return run.take.quartersAt(run.secondsAt(time));
   }
 
+  /** Whether another take is to sound as soon as it can. */
+  get awaitsSound() {
+    return Boolean(this.#run) && this.#context.state === "running" && this.#run.take !== this.#chosen;
+  }
+
   /** Sound `take`, and keep the `others` ready to switch to. */
   choose(take, others) {
     if (!take && this.#run) this.pause();

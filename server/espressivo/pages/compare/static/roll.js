@@ -1,15 +1,15 @@
 // The piano roll: what is in view, and the pointer. The canvas is painted only when the music or
 // the view changes; the playhead and the loop region are elements that slide over it.
 
-import { paintDynamics, paintPedal, paintTempo, paintTiming } from "./curves.js";
-import { byId, drag, sharpContext } from "./dom.js";
-import { font, ink, velocityColours } from "./ink.js";
+import { paintDynamics, paintPedal, paintSwells, paintTempo, paintTiming } from "./curves.js";
+import { byId, drag, setText, sharpContext } from "./dom.js";
+import { font, ink, trackColours, velocityColours } from "./ink.js";
 import { keyRows, kitRows, NARROWEST_HIT, paintKit, paintNotes, paintRuler } from "./lanes.js";
 import { clamp } from "./numbers.js";
 import { Overview } from "./overview.js";
 
 const [LEFT, RIGHT, RULER, GAP] = [84, 16, 24, 6];
-const SHARES = { dynamics: 0.15, time: 0.13, pedal: 0.055, drum: 0.026, kit: 0.25 }; // of the height
+const SHARES = { dynamics: 0.15, time: 0.13, swell: 0.1, pedal: 0.055, drum: 0.026, kit: 0.25 }; // of the height
 const NARROWEST_QUARTERS = 1;
 const OPENING_BARS = 16;
 const DRAG_PIXELS = 5;
@@ -19,7 +19,9 @@ export class Roll {
   #overview = new Overview((centre) => this.#view(centre - this.#span / 2, this.#span));
   #sheet;
   #take;
-  #rubato = false; // whether any version has it
+  #has = {}; // which of rubato, swells and pedal any version has
+  #silent = [];
+  #pointed = null;
   #colours;
   #from = 0;
   #span = 1;
@@ -39,22 +41,28 @@ export class Roll {
 
   open(sheet) {
     this.#take = null;
-    this.redraw(sheet);
+    this.#pointed = null;
+    this.#useSheet(sheet);
     this.#overview.open(sheet);
     const whole = sheet.bar_lines.length - sheet.firstBar <= 1.5 * OPENING_BARS;
     const from = sheet.barLine(sheet.firstBar);
     this.#view(from, (whole ? sheet.end : sheet.barLine(sheet.firstBar + OPENING_BARS)) - from);
   }
 
-  redraw(sheet) {
-    this.#sheet = sheet;
-    this.#colours = velocityColours(sheet.velocity_range);
-    this.#stale = true;
+  /** The lanes are those that `all` the versions need, so that a switch moves nothing. */
+  show({ sheet, take, all, silent }) {
+    const has = {
+      rubato: all.some((each) => each.has_rubato),
+      swells: all.some((each) => each.swells.length),
+      pedal: sheet.tracks.some((track) => track.part === "keyboard") || all.some((each) => each.pedal.value.length),
+    };
+    if (sheet !== this.#sheet) this.#useSheet(sheet);
+    this.#stale ||= take !== this.#take || JSON.stringify([has, silent]) !== JSON.stringify([this.#has, this.#silent]);
+    [this.#take, this.#has, this.#silent] = [take, has, silent];
   }
 
-  show(take, rubato) {
-    this.#stale ||= take !== this.#take || rubato !== this.#rubato;
-    [this.#take, this.#rubato] = [take, rubato];
+  point(track) {
+    [this.#pointed, this.#stale] = [track, true];
   }
 
   showRegion(region, looping) {
@@ -84,6 +92,17 @@ export class Roll {
     byId("playhead").style.transform = `translateX(${x - LEFT}px)`;
   }
 
+  /** One track is coloured by velocity. Several have a colour each, which velocity lightens. */
+  #useSheet(sheet) {
+    const { tracks, velocity_range: range } = sheet;
+    this.#sheet = sheet;
+    this.#colours = tracks.length > 1 ? tracks.map((_, track) => trackColours(track, range)) : [velocityColours(range)];
+    this.#stale = true;
+    byId("ramp").classList.toggle("shades", tracks.length > 1);
+    setText(byId("softest"), String(range[0]));
+    setText(byId("loudest"), String(range[1]));
+  }
+
   #view(from, span) {
     const { start, end } = this.#sheet;
     this.#span = Math.min(span, end - start);
@@ -111,8 +130,9 @@ export class Roll {
       hasKeys && [paintNotes],
       drums && [paintKit, Math.min(drums * SHARES.drum, SHARES.kit)],
       [paintDynamics, SHARES.dynamics * (hasKeys ? 1 : 1.5)],
-      [this.#rubato ? paintTempo : paintTiming, SHARES.time * (hasKeys ? 1 : 1.5)],
-      hasKeys && [paintPedal, SHARES.pedal],
+      [this.#has.rubato ? paintTempo : paintTiming, SHARES.time * (hasKeys ? 1 : 1.5)],
+      this.#has.swells && [paintSwells, SHARES.swell],
+      this.#has.pedal && [paintPedal, SHARES.pedal],
     ].filter(Boolean);
     const height = this.#canvas.clientHeight;
     let bottom = height;
@@ -132,6 +152,7 @@ export class Roll {
       sheet: this.#sheet,
       take: this.#take,
       colours: this.#colours,
+      faint: this.#sheet.tracks.map(({ key }, track) => (this.#pointed === null ? this.#silent.includes(key) : track !== this.#pointed)),
       from: this.#from,
       to: this.#from + this.#span,
       left: LEFT,
@@ -173,7 +194,7 @@ export class Roll {
   /** The played note under the pointer, in words. */
   #describe(event) {
     if (!this.#take) return "";
-    const [{ played, late_ms }, { written }] = [this.#take, this.#sheet];
+    const [{ played, late_ms }, { written, tracks, track }] = [this.#take, this.#sheet];
     const [painter, lane] = this.#lanes().find(([, each]) => each.top <= event.offsetY && event.offsetY < each.bottom) ?? [];
     if (painter !== paintNotes && painter !== paintKit) return "";
     const rows = (painter === paintKit ? kitRows : keyRows)(lane, this.#sheet);
@@ -185,6 +206,7 @@ export class Roll {
     const late = Math.round(late_ms[i]);
     const held = (played.release[i] - played.onset[i]) / (written.release[i] - written.onset[i]);
     return [
+      tracks.length > 1 && tracks[track[i]].name,
       rows.name(row),
       `velocity ${played.velocity[i]} (written ${written.velocity[i]})`,
       late ? `${Math.abs(late)} ms ${late > 0 ? "late" : "early"}` : "on time",

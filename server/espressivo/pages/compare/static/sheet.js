@@ -1,10 +1,15 @@
 // A song as written: its notes, and where its bars and beats fall. Positions are in quarters.
 
+import { askJson } from "./api.js";
 import { clamp, indexAt } from "./numbers.js";
 
 const HAIR = 1e-3; // so that a position on a line counts as after it
 
 export class Sheet {
+  static async fetch(query) {
+    return new Sheet({ ...(await askJson("sheet", query)), query });
+  }
+
   constructor(fields) {
     Object.assign(this, fields);
     this.start = this.bar_lines[0];

@@ -1,7 +1,7 @@
 // Fetches and keeps sound. The server plays a take in short stretches that join sample for sample,
 // so a change of setting waits only for the stretch under the playhead.
 
-import { ask } from "./api.js";
+import { askBytes } from "./api.js";
 
 const MOST_KEPT = 64;
 
@@ -48,7 +48,7 @@ export class Stretches {
     if (!query) return;
     this.#fetching = true;
     try {
-      this.#buffers.set(query, this.#decode(await (await ask("sound", query)).arrayBuffer()));
+      this.#buffers.set(query, this.#decode(await askBytes("sound", query)));
       if (this.#buffers.size > MOST_KEPT) this.#buffers.delete(this.#buffers.keys().next().value);
     } catch (error) {
       this.#failed.add(query);

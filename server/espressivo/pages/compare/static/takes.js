@@ -1,12 +1,24 @@
-// Keeps the three versions in step with the settings.
+// Keeps the sheet and the three versions in step with the settings.
 
 import { askJson } from "./api.js";
 import { interpolate } from "./numbers.js";
+import { Sheet } from "./sheet.js";
+
+const WAIT_MILLISECONDS = 20;
 
 /** One performance. Its `query` names it to the server, for its sound and its files too. */
 export class Take {
+  #mixes = new Map([["", this]]);
+
   static async fetch(query) {
     return Object.assign(new Take(), await askJson("take", query), { query });
+  }
+
+  /** The same take with some tracks unheard. `muted` is their keys. */
+  without(muted) {
+    const mute = muted.join();
+    if (!this.#mixes.has(mute)) this.#mixes.set(mute, Object.assign(new Take(), this, { query: `${this.query}&mute=${mute}` }));
+    return this.#mixes.get(mute);
   }
 
   secondsAt(quarters) {
@@ -18,15 +30,17 @@ export class Take {
   }
 }
 
-/** Asks for one take at a time, so a slider that is dragged skips values and never queues them. */
+/** Asks for one thing at a time, so a slider that is dragged skips values and never queues them. */
 export class Takes {
-  #takes = new Map();
+  #takes = new Map(); // by version, and the sheet as "sheet"
   #asked = new Map();
+  #failed = new Set();
   #wanted = [];
   #working = null;
 
-  constructor({ onTake, onError }) {
-    Object.assign(this, { onTake, onError });
+  /** While `mustWait` gives true, only the most urgent take is asked for. */
+  constructor({ onTake, onError, mustWait }) {
+    Object.assign(this, { onTake, onError, mustWait });
   }
 
   get(version) {
@@ -34,34 +48,43 @@ export class Takes {
   }
 
   all() {
-    return [...this.#takes.values()];
+    return [...this.#takes.values()].filter((each) => each instanceof Take);
   }
 
-  clear() {
-    this.#takes = new Map();
-    this.#asked.clear();
+  /** Start afresh, on a song's sheet. */
+  open(sheet) {
+    this.#takes = new Map([["sheet", sheet]]);
+    this.#asked = new Map([["sheet", sheet.query]]);
     this.#wanted = [];
   }
 
-  /** `wanted` is [version, query] pairs, the most urgent first. Resolves once all are answered. */
+  /** `wanted` is [version, query] pairs, the most urgent first. What failed is asked for again. Resolves once all are answered. */
   want(wanted) {
     this.#wanted = wanted;
+    for (const version of this.#failed) this.#asked.delete(version);
+    this.#failed.clear();
     return (this.#working ??= this.#work().finally(() => (this.#working = null)));
   }
 
   async #work() {
     const stale = () => this.#wanted.find(([version, query]) => this.#asked.get(version) !== query);
     for (let next = stale(); next; next = stale()) {
-      const [version, query] = next;
-      const takes = this.#takes; // a take that arrives after `clear` goes to the old map
-      this.#asked.set(version, query);
-      try {
-        takes.set(version, await Take.fetch(query));
-      } catch (error) {
-        takes.delete(version);
-        this.onError(error);
-      }
-      this.onTake();
+      if (next !== this.#wanted[0] && this.mustWait()) await new Promise((resolve) => setTimeout(resolve, WAIT_MILLISECONDS));
+      else await this.#fetch(...next);
     }
+  }
+
+  async #fetch(version, query) {
+    const takes = this.#takes; // what arrives after `open` goes to the old map
+    this.#asked.set(version, query);
+    try {
+      takes.set(version, await (version === "sheet" ? Sheet : Take).fetch(query));
+    } catch (error) {
+      if (takes !== this.#takes) return;
+      if (version !== "sheet") takes.delete(version);
+      this.#failed.add(version);
+      this.onError(error, version);
+    }
+    this.onTake();
   }
 }

@@ -15,8 +15,10 @@ export class Transport {
   #region = null;
   #looping = false;
 
-  constructor(sound) {
-    this.#player = new Player(sound, { onChange: () => this.#showState(), onError: report });
+  /** `onChange` is called when the user has changed the loop or the metronome. */
+  constructor(sound, { onPlay, onChange }) {
+    Object.assign(this, { onPlay, onChange });
+    this.#player = new Player(sound, { onChange: () => this.#showState(), onError: (error) => report(error, () => this.togglePlay()) });
     this.#roll = new Roll({
       onSeek: (quarters) => this.seek(quarters),
       onRegion: (region) => this.#setLoop(region, true),
@@ -37,31 +39,53 @@ export class Transport {
     this.#player.fetchesAhead = fetches;
   }
 
-  /** At the bar of its first note, which in a DAW's song may be far from the first bar. */
-  open(sheet) {
+  get awaitsSound() {
+    return this.#player.awaitsSound;
+  }
+
+  get loop() {
+    return { region: this.#region, on: this.#looping };
+  }
+
+  get metronome() {
+    return this.#player.metronome;
+  }
+
+  set metronome(on) {
+    this.#player.metronome = on;
+    byId("metronome").setAttribute("aria-pressed", on);
+  }
+
+  /** At its loop, or else at the bar of its first note, which in a DAW's song may be far from the first bar. */
+  open(sheet, { region = null, on = sheet.loop } = {}) {
     this.#sheet = sheet;
     this.#player.pause();
     this.#player.choose(null, []);
     this.#roll.open(sheet);
-    this.#setLoop(null, sheet.loop);
-    this.seek(sheet.barLine(sheet.firstBar));
+    this.#player.seek(sheet.barLine(sheet.firstBar));
+    this.#applyLoop(region, on);
   }
 
-  /** The same song, with other notes as its drums. */
-  redraw(sheet) {
-    this.#sheet = sheet;
-    this.#roll.redraw(sheet);
-  }
-
-  present({ heard, seen, written, all }) {
-    this.#written = written;
-    this.#roll.show(seen, all.some((take) => take.has_rubato));
+  /** `silent` is the keys of the tracks that are not heard. */
+  present({ sheet, heard, seen, written, all, silent }) {
+    [this.#sheet, this.#written] = [sheet, written];
+    this.#roll.show({ sheet, take: seen, all, silent });
     this.#player.choose(heard, all);
   }
 
+  /** Bring one track's notes forward, or with null none. */
+  point(track) {
+    this.#roll.point(track);
+  }
+
+  pause() {
+    this.#player.pause();
+  }
+
   togglePlay() {
-    if (this.#player.playing) this.#player.pause();
-    else this.#player.play();
+    if (this.#player.playing || !this.#sheet) return this.pause();
+    this.#player.play();
+    this.onPlay();
   }
 
   toggleLoop() {
@@ -69,8 +93,8 @@ export class Transport {
   }
 
   toggleMetronome() {
-    this.#player.metronome = !this.#player.metronome;
-    byId("metronome").setAttribute("aria-pressed", this.#player.metronome);
+    this.metronome = !this.metronome;
+    this.onChange();
   }
 
   clearLoop() {
@@ -107,6 +131,11 @@ export class Transport {
   }
 
   #setLoop(region, looping) {
+    this.#applyLoop(region, looping);
+    this.onChange();
+  }
+
+  #applyLoop(region, looping) {
     [this.#region, this.#looping] = [region, looping];
     const loop = (this.#player.loop = looping ? (region ?? [this.#sheet.start, this.#sheet.end]) : null);
     const at = this.#player.quarters;

@@ -23,7 +23,7 @@ export class Versions {
     this.#slots = VERSIONS.map((_, slot) => {
       const input = element("input", { type: "radio", name: "version" });
       const [title, caption] = [element("b"), element("small")];
-      input.addEventListener("change", () => this.pick(slot));
+      input.addEventListener("click", () => this.pick(slot));
       byId("versions").append(element("label", {}, input, element("kbd", { "aria-hidden": true }, slot + 1), title, caption));
       return { input, title, caption };
     });
@@ -51,6 +51,10 @@ export class Versions {
     this.onChange();
   }
 
+  choose(version) {
+    this.pick(this.#order.indexOf(version));
+  }
+
   next() {
     this.pick((this.#order.indexOf(this.chosen) + 1) % VERSIONS.length);
   }
@@ -58,7 +62,7 @@ export class Versions {
   /** Move to a version in which a change to `affected` can be heard. */
   follow(affected) {
     const heard = VERSIONS.filter((version) => affected.includes(version));
-    if (!this.blind && heard.length && !heard.includes(this.chosen)) this.pick(VERSIONS.indexOf(heard.at(-1)));
+    if (!this.blind && heard.length && !heard.includes(this.chosen)) this.choose(heard.at(-1));
   }
 
   /** A blind test starts on A, whichever that is: staying on the same version would give it away. */
