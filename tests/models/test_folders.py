@@ -47,7 +47,7 @@ def test_running_a_network_leaves_no_telemetry(tmp_path):
         ("model.json", '{"format": 2, "kind": "chain"}', "format 2.*Upgrade"),
         ("model.json", '{"format": 1, "kind": "organ"}', "unknown kind"),
         ("model.json", '{"format": 1, "kind": "chain"}', "is damaged"),
-        ("model.json", '{"format": 1, "kind": "chain", "calibration": {"offset": NaN}}', "is nan"),
+        ("model.json", '{"format": 1, "kind": "chain", "calibration": {"offset": NaN}}', "finite"),
         ("model.json", "[]", "no readable model.json"),
         ("chain.onnx", "not a graph", r"cannot load .*chain\.onnx"),
     ],

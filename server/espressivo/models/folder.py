@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -63,12 +62,13 @@ class ModelFolder:
         return self.manifest.get(CHECKSUMS, {})
 
     def _check_manifest(self) -> None:
-        gains = self.manifest.get("calibration", {})
-        if not isinstance(gains, dict) or not isinstance(self._checksums, dict):
-            raise EspressivoError(f"{self.path / MANIFEST} is damaged: an entry is no object")
-        for name, gain in gains.items():
-            if isinstance(gain, float) and not math.isfinite(gain):
-                raise EspressivoError(f"{self.path / MANIFEST} is damaged: its {name} is {gain}")
+        file = self.path / MANIFEST
+        if not isinstance(self._checksums, dict):
+            raise EspressivoError(f"{file} is damaged: its {CHECKSUMS} is no object")
+        try:
+            json.dumps(self.manifest.get("calibration"), allow_nan=False)
+        except ValueError:
+            raise EspressivoError(f"{file} is damaged: its calibration is not finite") from None
 
     def _check_files(self) -> None:
         for file in sorted(self.path.glob("[!.]*")):
