@@ -4,6 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
+from espressivo.commands.console import printable, say
 from espressivo.commands.demo_takes import MODES, play_example, save_takes
 from espressivo.examples import EXAMPLES
 
@@ -41,10 +42,10 @@ def run(arguments: argparse.Namespace) -> int:
     logging.getLogger("espressivo.doors.osc").setLevel(logging.WARNING)
     score = EXAMPLES[arguments.example]
     paths = save_takes(play_example(score), arguments.output, arguments.example)
-    print(f"Sent the {arguments.example} example, {len(score)} notes, to the server over OSC.")
-    width = max(len(str(path)) for path in paths.values())
-    for mode, path in paths.items():
-        print(f"  {path!s:{width}}  {MODES[mode]}")
-    flat = str(paths["flat"])
-    print(NEXT_STEPS.format(flat=f'"{flat}"' if " " in flat else flat))
+    say(f"Sent the {arguments.example} example, {len(score)} notes, to the server over OSC.")
+    names = {mode: printable(str(path)) for mode, path in paths.items()}
+    width = max(map(len, names.values()))
+    say(*(f"  {name:{width}}  {MODES[mode]}" for mode, name in names.items()))
+    flat = names["flat"]
+    say(*NEXT_STEPS.format(flat=f'"{flat}"' if " " in flat else flat).split("\n"))
     return 0

@@ -7,6 +7,7 @@ import os
 import signal
 from contextlib import closing, suppress
 
+from espressivo.commands.console import say
 from espressivo.doors.osc.protocol import DEFAULT_HOST, DEFAULT_PORT
 from espressivo.doors.osc.server import Server
 
@@ -48,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
                 "this computer can use the server. Leave out --host unless you trust the network.",
                 host,
             )
-        print(f"Espressivo is listening on {host}:{port}. Ctrl-C stops it.", flush=True)
+        say(f"Espressivo is listening on {host}:{port}. Ctrl-C stops it.")
         server.run(arguments.idle_exit)
         signal.set_wakeup_fd(-1)
     log.info("Stopped.")
