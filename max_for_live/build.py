@@ -8,6 +8,7 @@ from espressivo.core.units import TICKS_PER_QUARTER
 from espressivo.doors.osc import install
 from espressivo.doors.osc.limits import MAX_NOTES_A_MESSAGE
 from espressivo.doors.osc.protocol import DEFAULT_HOST
+from espressivo.doors.osc.saving import TAKES_FOLDER
 from espressivo.storage import write_whole
 from espressivo.version import __version__
 from max_for_live import amxd, controls, drawing
@@ -16,13 +17,14 @@ from max_for_live.patch import LAUNCHER_NAME, SCRIPT_NAME, patcher
 
 FOLDER = Path(__file__).parent
 DEVICE_NAME = "Espressivo.amxd"
+MOST_NOTES = 20_000  # in a clip, so that a whole answer fits udpreceive's queue of 512 messages
 
 # The files of script/. As it loads, each uses only those before it.
 SCRIPT_PARTS = (
     *("base", "notes", "overlaps", "matching", "dicts", "stored", "takes"),  # the originals
-    *("api", "tracks", "reading", "writing", "clips"),  # Live
-    *("request", "keys", "launching", "connection", "sender"),  # the server
-    *("panel", "controls", "rewrite", "device", "messages"),
+    *("api", "tracks", "reading", "writing", "clips", "timeline", "neighbours"),  # Live
+    *("servers", "request", "keys", "launching", "connection", "sender", "partner"),  # the server
+    *("panel", "status", "controls", "follow", "rewrite", "device", "messages"),
 )
 
 
@@ -60,11 +62,14 @@ def _script_config() -> dict[str, object]:
         "choices": {control.name: control.choices for control in CONTROLS if control.choices},
         "oldDefaults": controls.OLD_DEFAULTS,
         "oldLocks": controls.OLD_LOCKS,
+        "oldParts": controls.OLD_PARTS,
         "lastSeed": controls.LAST_SEED,
         "foldedWidth": controls.FOLDED_WIDTH,
         "openWidth": controls.OPEN_WIDTH,
         "statusCharacters": controls.STATUS_CHARACTERS,
         "ticksPerQuarter": TICKS_PER_QUARTER,
+        "mostNotes": MOST_NOTES,
+        "takesFolder": TAKES_FOLDER,
         "notesAMessage": MAX_NOTES_A_MESSAGE,
         "logName": install.LOG_NAME,
     }

@@ -9,10 +9,11 @@ from enum import Enum
 from typing import NamedTuple
 
 from espressivo.core.settings import CLIP_DEFAULTS, SPECS
+from espressivo.core.settings import CONTROLS as INTERPRETATION
 from espressivo.doors.osc.install import DEVICE_PORTS
 from espressivo.doors.osc.protocol import DEFAULT_PORT
 
-FOLDED_WIDTH, OPEN_WIDTH, HEIGHT = 280, 616, 169  # Live fixes the height
+FOLDED_WIDTH, OPEN_WIDTH, HEIGHT = 280, 864, 169  # Live fixes the height
 FONT_SIZE = 10
 STATUS_CHARACTERS = 175
 LAST_SEED = 255  # the most that one of Live's whole-number parameters holds
@@ -20,6 +21,7 @@ LAST_SEED = 255  # the most that one of Live's whole-number parameters holds
 # What Sets and servers from before auto have.
 OLD_DEFAULTS = {"model": "classical", "lock": "bar"}
 OLD_LOCKS = ("clip", "bar", "beat")
+OLD_PARTS = ("auto", "keyboard", "sustained", "bass", "drums")  # from before Follow
 
 
 class Rect(NamedTuple):
@@ -37,7 +39,7 @@ class Kind(Enum):
     DIAL = "dial"
     NUMBER = "number"
     MENU = "menu"
-    OPEN_MENU = "open menu"  # the script fills it, and stores the choice by name
+    OPEN_MENU = "open menu"  # the script fills it, and stores the choice itself
     TEXT = "text"
 
 
@@ -132,6 +134,10 @@ _DIALS = ("dynamics", "timing", "articulation", "rubato", "variation")
 
 _BEHIND_THE_FOLD = (
     *(_setting(name, Kind.DIAL, Rect(288 + 64 * i, 8, 64, 48)) for i, name in enumerate(_DIALS)),
+    *(
+        _setting(name, Kind.DIAL, Rect(616 + 48 * i, 8, 48, 48))
+        for i, name in enumerate(INTERPRETATION)
+    ),
     *_captioned(
         _setting(
             "model",
@@ -146,36 +152,64 @@ _BEHIND_THE_FOLD = (
             Kind.MENU,
             Rect(424, 86, 96, 15),
             "On a track with a Drum Rack, Auto means drums.",
-            choices=("auto", "keyboard", "sustained", "bass", "drums"),
+            choices=(*OLD_PARTS, "guitar", "strings", "winds", "synth", "written"),
+        )
+    ),
+    *_captioned(
+        Control(
+            "follow",
+            Kind.OPEN_MENU,
+            Rect(528, 86, 152, 20),
+            "Follow",
+            "The track that the clip keeps together with. Auto finds the drums, and for drums a "
+            "bass that has been played. That track is never changed.",
+            default="Auto",
         )
     ),
     *_captioned(
         _setting(
             "pedal",
             Kind.MENU,
-            Rect(528, 86, 80, 15),
-            "A device cannot write CC64, so here it is held notes or none.",
+            Rect(688, 86, 80, 15),
+            "A device cannot write CC64, so in a clip it is held notes or none.",
             choices=("lengths", "off"),
         )
+    ),
+    *_captioned(
+        _setting(
+            "swell",
+            Kind.MENU,
+            Rect(776, 86, 80, 15),
+            "A clip cannot be given one, so it is for Save MIDI.",
+            choices=("cc11", "cc1", "cc2", "off"),
+        )
+    ),
+    Control(
+        "save",
+        Kind.BUTTON,
+        Rect(688, 136, 168, 18),
+        "Save MIDI",
+        "Saves the take as a MIDI file with real pedal and swells, in the User Library. Drag it in "
+        "from Live's browser. The clip is left alone.",
     ),
     Control(
         "restore",
         Kind.BUTTON,
-        Rect(288, 136, 60, 18),
+        Rect(288, 136, 72, 18),
         "Restore",
         "Gives the whole clip its original notes back. Your edits since the take are kept.",
     ),
     Control(
         "selection",
         Kind.TOGGLE,
-        Rect(356, 136, 64, 18),
+        Rect(368, 136, 72, 18),
         "Selection",
         "Changes only the selected notes, if there are any. The model still hears the whole clip.",
     ),
     Control(
         "auto",
         Kind.TOGGLE,
-        Rect(428, 136, 64, 18),
+        Rect(448, 136, 72, 18),
         "Auto",
         "Plays the clip again whenever a control comes to rest, unless A/B is on Original.",
         text="Auto Play",
@@ -184,7 +218,7 @@ _BEHIND_THE_FOLD = (
         _setting(
             "seed",
             Kind.NUMBER,
-            Rect(504, 138, 44, 15),
+            Rect(528, 138, 72, 15),
             "0 is the model's own reading, and the others stray from it by Variation.",
             range=(0, LAST_SEED),
         )
@@ -193,7 +227,7 @@ _BEHIND_THE_FOLD = (
         Control(
             "port",
             Kind.NUMBER,
-            Rect(556, 138, 52, 15),
+            Rect(608, 138, 72, 15),
             "Port",
             "The server's UDP port on this computer. Change it only to match --port.",
             default=DEFAULT_PORT,

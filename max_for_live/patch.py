@@ -45,10 +45,15 @@ _ROUTES = {
     "takes": "stored_takes",
     "model": "stored_model",
     "menu": "model",
+    "follow": "follow",
+    "stored_follow": "stored_follow",
+    "mapping": "track",
+    "map": "track",
     "mode": "mode",
     "seed": "seed",
     "status": "status",
 }
+_RIGHT_INLET = {"map"}
 
 _COLUMN, _ROW = 280, 56  # of the grid on which boxes stand in Max's editor
 
@@ -74,10 +79,10 @@ class _Patch:
         box = {"maxclass": "newobj", "text": text, "numoutlets": outlets, **more}
         self.add(name, cell, (6 * len(text) + 20, 20), box)
 
-    def wire(self, source: str, destination: str, outlet: int = 0) -> None:
+    def wire(self, source: str, destination: str, outlet: int = 0, inlet: int = 0) -> None:
         ends = {
             "source": [self.boxes[source]["id"], outlet],
-            "destination": [self.boxes[destination]["id"], 0],
+            "destination": [self.boxes[destination]["id"], inlet],
         }
         self.lines.append({"patchline": ends})
 
@@ -93,8 +98,8 @@ def patcher() -> Json:
     _add_controls(patch)
     _add_services(patch)
     _add_storage(patch)
-    for outlet, destination in enumerate(_ROUTES.values()):
-        patch.wire("route", destination, outlet)
+    for outlet, (word, destination) in enumerate(_ROUTES.items()):
+        patch.wire("route", destination, outlet, int(word in _RIGHT_INLET))
     return {"patcher": _document(patch)}
 
 
@@ -148,18 +153,21 @@ def _add_services(patch: _Patch) -> None:
 
 def _add_storage(patch: _Patch) -> None:
     """`takes` is format 1 of the originals. With `@thru 2`, nothing echoes what the script sets."""
-    patch.add_object("originals", f"dict {DICT_NAME}", (2, 6), 4, numinlets=2)
-    stores = {"model": "@thru 2", "takes": "@thru 2", "originals": "@bindto originals"}
-    for row, (name, attribute) in enumerate(stores.items(), start=3):
+    patch.add_object("originals", f"dict {DICT_NAME}", (4, 4), 4, numinlets=2)
+    persistent = {"saved_object_attributes": {"_persistence": 1}}  # Use Persistent Mapping
+    patch.add_object("track", "live.object", (4, 5), 1, numinlets=2, **persistent)
+    patch.feed_script("track", "stored track", (5, 5))
+    stores = dict.fromkeys(("model", "follow", "takes"), "@thru 2")
+    for row, (name, attribute) in enumerate((stores | {"originals": "@bindto originals"}).items()):
         patch.add_object(
             f"stored_{name}",
             f"pattr stored_{name} {attribute}",
-            (2, row),
+            (4, row),
             3,
             saved_object_attributes={"parameter_enable": 1},
             saved_attribute_attributes=_parameter(f"Stored {name.title()}", BLOB, STORED),
         )
-        patch.feed_script(f"stored_{name}", f"stored {name}", (3, row))
+        patch.feed_script(f"stored_{name}", f"stored {name}", (5, row))
 
 
 def _control_box(control: Control) -> Json:
@@ -188,7 +196,7 @@ def _control_box(control: Control) -> Json:
 
 def _control_parameter(control: Control) -> Json:
     label, (low, high) = control.label, control.range
-    items = [choice.title() for choice in control.choices] or ["Off", "On"]
+    items = [choice.title().replace("Cc", "CC") for choice in control.choices] or ["Off", "On"]
     listed = {"enum": items, "mmax": len(items) - 1}
     if control.kind in (Kind.BUTTON, Kind.FOLD, Kind.SWITCH):  # neither Undo nor a Set replays them
         return _parameter(label, ENUM, HIDDEN, **listed)
@@ -218,7 +226,7 @@ def _document(patch: _Patch) -> Json:
         "fileversion": 1,
         "appversion": {"major": 8, "minor": 2, "revision": 0, "architecture": "x64", "modernui": 1},
         "classnamespace": "box",
-        "rect": [60, 60, 1100, 1120],
+        "rect": [60, 60, 1700, 1600],
         "openrect": [0, 0, FOLDED_WIDTH, HEIGHT],
         "devicewidth": FOLDED_WIDTH,
         "openinpresentation": 1,

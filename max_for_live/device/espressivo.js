@@ -1,7 +1,7 @@
 // Built by `python -m max_for_live.build`. The source is in max_for_live/.
 
 var CONFIG = {
-  "version": "0.2.0",
+  "version": "0.3.0",
   "defaults": {
     "amount": 1.0,
     "lock": "auto",
@@ -10,9 +10,16 @@ var CONFIG = {
     "articulation": 1.0,
     "rubato": 1.0,
     "variation": 1.0,
+    "power": 0.0,
+    "voicing": 0.0,
+    "legato": 0.0,
+    "linger": 0.0,
+    "roll": 0.0,
     "model": "auto",
     "part": "auto",
+    "follow": "Auto",
     "pedal": "lengths",
+    "swell": "cc11",
     "selection": 0,
     "auto": 0,
     "seed": 0,
@@ -26,9 +33,15 @@ var CONFIG = {
     "articulation",
     "rubato",
     "variation",
+    "power",
+    "voicing",
+    "legato",
+    "linger",
+    "roll",
     "model",
     "part",
     "pedal",
+    "swell",
     "seed"
   ],
   "choices": {
@@ -49,10 +62,21 @@ var CONFIG = {
       "keyboard",
       "sustained",
       "bass",
-      "drums"
+      "drums",
+      "guitar",
+      "strings",
+      "winds",
+      "synth",
+      "written"
     ],
     "pedal": [
       "lengths",
+      "off"
+    ],
+    "swell": [
+      "cc11",
+      "cc1",
+      "cc2",
       "off"
     ]
   },
@@ -65,11 +89,20 @@ var CONFIG = {
     "bar",
     "beat"
   ],
+  "oldParts": [
+    "auto",
+    "keyboard",
+    "sustained",
+    "bass",
+    "drums"
+  ],
   "lastSeed": 255,
   "foldedWidth": 280,
-  "openWidth": 616,
+  "openWidth": 864,
   "statusCharacters": 175,
   "ticksPerQuarter": 960,
+  "mostNotes": 20000,
+  "takesFolder": "Espressivo Takes",
   "notesAMessage": 60,
   "logName": "server.log"
 };
@@ -850,13 +883,14 @@ var Api = (function () {
   };
 }());
 
-// What a clip's track says about its notes: a name, and any Drum Rack with the names of its pads.
+// What a track says about its notes: its name, its instrument's, and those of a Drum Rack's pads.
 var Tracks = (function () {
   "use strict";
 
   var NAME_CHARACTERS = 60;
+  var INSTRUMENT = 1; // a device's `type`
 
-  // Emoji go, since half of one cannot be sent.
+  // Of anything in Live. Emoji go, since half of one cannot be sent.
   function nameOf(id) {
     return Api.text(id, "name").replace(/[\ud800-\udfff]/g, "").slice(0, NAME_CHARACTERS).trim();
   }
@@ -874,37 +908,73 @@ var Tracks = (function () {
     }, 0);
   }
 
-  // A rack lists 128 pads, by pitch. An empty one is named after its key, which says nothing.
-  function padNames(rack, pitches) {
-    var pads = Api.children(rack, "drum_pads");
-    return pitches.filter(function (pitch) {
-      return pads[pitch] && Api.children(pads[pitch], "chains").length;
-    }).map(function (pitch) {
-      return { pitch: Api.number(pads[pitch], "note"), name: nameOf(pads[pitch]) };
-    });
+  // The name of a preset or a plug-in. A rack that nobody has named goes by what is in it.
+  function instrumentIn(holder) {
+    var device = Api.children(holder, "devices").filter(function (id) {
+      return Api.number(id, "type") === INSTRUMENT;
+    })[0];
+    if (!device) {
+      return "";
+    }
+    var name = nameOf(device);
+    var isPlainRack = Api.number(device, "can_have_chains") && !Api.number(device, "can_have_drum_pads") &&
+      name === Api.text(device, "class_display_name");
+    var chain = isPlainRack && Api.children(device, "chains")[0];
+    return chain ? instrumentIn(chain) : name;
   }
 
-  function idOfTrack(clip) {
+  // A rack lists 128 pads, by pitch. An empty one is named after its key, and a layered one "Multi".
+  function padNames(rack, pitches) {
+    var pads = Api.children(rack, "drum_pads");
+    return pitches.map(function (pitch) {
+      var chain = pads[pitch] && Api.children(pads[pitch], "chains")[0];
+      return chain && { pitch: Api.number(pads[pitch], "note"), name: nameOf(chain) };
+    }).filter(Boolean);
+  }
+
+  // Of a clip's track, or 0.
+  function idOf(clip) {
     var path = /^live_set tracks \d+/.exec(clip.place);
     return path ? Api.idAt(path[0]) : 0;
   }
 
+  // As Live counts them, from 1.
+  function numberOf(track) {
+    return Number(Api.at(track).unquotedpath.split(" ")[2]) + 1;
+  }
+
+  function midiTracks() {
+    return Api.children(Api.idAt("live_set"), "tracks").filter(function (id) {
+      return Api.number(id, "has_midi_input");
+    });
+  }
+
   function isFrozen(clip) {
-    var track = idOfTrack(clip);
+    var track = idOf(clip);
     return Boolean(track && Api.number(track, "is_frozen"));
   }
 
-  function describe(clip) {
-    var track = idOfTrack(clip);
+  // Only the pads that `notes` use are named, the most used first.
+  function describe(track, notes) {
     var rack = track && drumRackIn(track);
     return {
+      id: track,
       name: track ? nameOf(track) : "",
-      hasDrumRack: Boolean(rack),
-      pads: rack ? padNames(rack, Notes.pitchesByUse(clip.notes)) : []
+      instrument: track ? instrumentIn(track) : "",
+      part: rack ? "drums" : "auto",
+      pads: rack ? padNames(rack, Notes.pitchesByUse(notes)) : []
     };
   }
 
-  return { isFrozen: isFrozen, describe: describe };
+  return {
+    nameOf: nameOf,
+    idOf: idOf,
+    numberOf: numberOf,
+    midiTracks: midiTracks,
+    hasDrumRack: drumRackIn,
+    isFrozen: isFrozen,
+    describe: describe
+  };
 }());
 
 // Reads a clip's notes, in order. A note call that fails answers a bare 1, and does not throw.
@@ -945,6 +1015,11 @@ var Reading = (function () {
     return (notes || page(id, 0, 128, FIRST_QUARTER, ALL_QUARTERS)).sort(Notes.byPosition);
   }
 
+  // Those that start from `from` and before `to`.
+  function between(id, from, to) {
+    return page(id, 0, 128, from, to - from);
+  }
+
   function selected(id) {
     var notes = notesIn(Api.at(id).call("get_selected_notes_extended"));
     if (!notes) {
@@ -953,7 +1028,7 @@ var Reading = (function () {
     return notes;
   }
 
-  return { all: all, selected: selected };
+  return { all: all, between: between, selected: selected };
 }());
 
 // Writes notes into a clip, and trusts only what it then reads back.
@@ -1126,18 +1201,207 @@ var Clips = (function () {
   };
 }());
 
+// Where clips sound in the song, and which stretches of them sound together. Times are in quarters.
+//
+// A clip has `from` and `to` in the song, and its own `first` position, `start`, `end` and `loop`.
+var Timeline = (function () {
+  "use strict";
+
+  var MOST_PASSES = 8; // of a loop, against a longer clip
+  var MOST_SPANS = 4096;
+  var EARLY_QUARTERS = 0.1; // a note played this early still belongs to the bar that follows
+
+  // The clips of a scene start together, and their loops never end.
+  function read(id) {
+    var clip = {
+      id: id,
+      loop: Api.number(id, "looping"),
+      start: Api.number(id, "loop_start"),
+      end: Api.number(id, "loop_end")
+    };
+    clip.first = clip.loop ? Api.number(id, "start_marker") : clip.start;
+    if (Api.number(id, "is_arrangement_clip")) {
+      clip.from = Api.number(id, "start_time");
+      clip.to = Api.number(id, "end_time");
+    } else {
+      clip.from = 0;
+      clip.to = clip.loop ? Infinity : clip.end - clip.first;
+    }
+    return clip;
+  }
+
+  // The clip's passes between two places in the song. In each, its time is the song's less `shift`.
+  function passes(clip, from, to, most) {
+    var length = clip.end - clip.start;
+    var shift = clip.from - clip.first;
+    var until = Math.min(to, clip.to);
+    var at = Math.max(from, clip.from);
+    var found = [];
+    if (clip.loop && at - shift >= clip.end) {
+      shift += length * Math.floor((at - shift - clip.start) / length);
+    }
+    while (at < until && found.length < most) {
+      var end = clip.loop ? Math.min(clip.end + shift, until) : until;
+      found.push({ from: at, to: end, shift: shift });
+      at = end;
+      shift += length;
+    }
+    return found;
+  }
+
+  // The part of the song in which `clip` is listened to.
+  function reach(clip) {
+    var last = passes(clip, clip.from, clip.to, MOST_PASSES).pop();
+    return { from: clip.from - EARLY_QUARTERS, to: last ? last.to : clip.from };
+  }
+
+  // The stretches of `others` that sound with `own`, each once. `shift` puts one on own's time line.
+  function stretches(own, others) {
+    var seen = {};
+    var found = [];
+    passes(own, own.from, own.to, MOST_PASSES).forEach(function (pass) {
+      others.forEach(function (other) {
+        passes(other, pass.from - EARLY_QUARTERS, pass.to - EARLY_QUARTERS, MOST_SPANS).forEach(function (span) {
+          var stretch = {
+            id: other.id,
+            from: span.from - span.shift,
+            to: span.to - span.shift,
+            shift: span.shift - pass.shift
+          };
+          var key = [other.id].concat([stretch.from, stretch.to, stretch.shift].map(Notes.ticks));
+          if (!seen[key]) {
+            seen[key] = true;
+            found.push(stretch);
+          }
+        });
+      });
+    });
+    return found;
+  }
+
+  return { read: read, reach: reach, stretches: stretches };
+}());
+
+// What another track plays while a clip does, as it stands now and on that clip's time line.
+var Neighbours = (function () {
+  "use strict";
+
+  function clipsInScene(track, scene) {
+    var slot = Api.children(track, "clip_slots")[scene];
+    return slot ? Api.children(slot, "clip") : [];
+  }
+
+  function clipsInArrangement(track, reach) {
+    return Api.children(track, "arrangement_clips").filter(function (id) {
+      return Api.number(id, "start_time") < reach.to && Api.number(id, "end_time") > reach.from;
+    });
+  }
+
+  function isHeard(id) {
+    return Api.number(id, "is_midi_clip") && !Api.number(id, "muted") && !Api.number(id, "is_recording");
+  }
+
+  // Only the stretches are read, so a long clip costs no more than a short one.
+  function notesIn(stretches) {
+    var pages = {};
+    var seen = {};
+    var notes = [];
+    stretches.every(function (stretch) {
+      var page = [stretch.id, Notes.ticks(stretch.from), Notes.ticks(stretch.to)];
+      pages[page] = pages[page] || Reading.between(stretch.id, stretch.from, stretch.to);
+      pages[page].forEach(function (note) {
+        var start = note.start_time + stretch.shift;
+        var key = [note.pitch, Notes.ticks(start)];
+        if (!note.mute && !seen[key]) {
+          seen[key] = true;
+          notes.push({ pitch: note.pitch, start_time: start, duration: note.duration, velocity: note.velocity });
+        }
+      });
+      return notes.length < CONFIG.mostNotes;
+    });
+    return notes.sort(Notes.byPosition).slice(0, CONFIG.mostNotes);
+  }
+
+  function notesWith(clip, track) {
+    var own = Timeline.read(clip.id);
+    var scene = / clip_slots (\d+)/.exec(clip.place);
+    var ids = scene ? clipsInScene(track, scene[1]) : clipsInArrangement(track, Timeline.reach(own));
+    return notesIn(Timeline.stretches(own, ids.filter(isHeard).map(Timeline.read)));
+  }
+
+  // The track as `Tracks.describe` gives it, with its `rows`. Null if it is silent there, or if Live
+  // will not let it be read: a neighbour is no reason to refuse a click.
+  function read(track, clip) {
+    try {
+      var notes = notesWith(clip, track);
+      var neighbour = notes.length ? Tracks.describe(track, notes) : null;
+      if (neighbour) {
+        neighbour.rows = notes.map(Notes.toRow);
+      }
+      return neighbour;
+    } catch (failure) {
+      if (failure instanceof Refusal) {
+        return null;
+      }
+      throw failure;
+    }
+  }
+
+  return { read: read };
+}());
+
+// What each release of the server can do, and what to tell the user of it.
+// A server has a `version`, and `isOld` if it is from before auto.
+var Servers = (function () {
+  "use strict";
+
+  var FIRST_TO_FOLLOW = "0.3.0";
+  var OLD = "The server is an older Espressivo, without Auto, Groove or Part. Update it.";
+
+  function isEarlier(version, other) {
+    var numbers = other.split(".");
+    return version.split(".").reduce(function (order, number, i) {
+      return order || parseInt(number, 10) - parseInt(numbers[i], 10);
+    }, 0) < 0;
+  }
+
+  // With Follow came saving, swells, instruments' names and the parts of a band.
+  function canFollow(server) {
+    return !server.isOld && !isEarlier(server.version, FIRST_TO_FOLLOW);
+  }
+
+  function greeting(server) {
+    if (server.isOld) {
+      return "Connected. " + OLD;
+    }
+    var connected = "Connected to Espressivo " + server.version + ". ";
+    if (server.version === CONFIG.version) {
+      return connected + "Select a MIDI clip, and click Express.";
+    }
+    // A server from before an upgrade runs on for as long as any device pings it.
+    return connected + "This device is from " + CONFIG.version + (isEarlier(server.version, CONFIG.version) ?
+      ": restart the computer, and the newer server will start." :
+      ": install it again, and reopen the Set.");
+  }
+
+  return { OLD: OLD, canFollow: canFollow, greeting: greeting };
+}());
+
 // One request of protocol 1, and its answer, whose messages may come in any order or twice.
-// `pairs` are keys and their values; `rows` are pitch, onset, duration and velocity.
-function Request(id, pairs, rows) {
+// `question` is from `Keys`. Rows are pitch, onset, duration and velocity.
+function Request(id, question) {
   "use strict";
 
   var NOTES_A_MESSAGE = CONFIG.notesAMessage;
-  var played = [];
-  var missing = rows.length;
-  var summary = null;
-  var wantsSummary = pairs.some(function (pair) {
-    return pair[0] === "summary";
-  });
+  var rows = question.rows;
+  var answer = { rows: [] };
+  var missing = asks("identify") || asks("save") ? 0 : rows.length;
+
+  function asks(key) {
+    return question.pairs.some(function (pair) {
+      return pair[0] === key;
+    });
+  }
 
   function isRowFor(row, sent) {
     return Boolean(sent) && row.length === 4 && row[0] === sent[0] && row.every(isFinite) &&
@@ -1147,96 +1411,171 @@ function Request(id, pairs, rows) {
   function acceptRows(first, values) {
     for (var i = 0; i * 4 < values.length; i += 1) {
       var row = values.slice(i * 4, i * 4 + 4).map(Number);
-      if (!played[first + i] && isRowFor(row, rows[first + i])) {
-        played[first + i] = row;
+      if (!answer.rows[first + i] && isRowFor(row, rows[first + i])) {
+        answer.rows[first + i] = row;
         missing -= 1;
       }
     }
+  }
+
+  function isWhole() {
+    return !missing && [["summary", "summary"], ["identify", "part"], ["save", "file"]].every(function (pair) {
+      return !asks(pair[0]) || answer[pair[1]] !== undefined;
+    });
   }
 
   this.id = id;
 
   this.messages = function (replyPort) {
     var begin = ["/espressivo/begin", id, replyPort, rows.length];
-    var messages = [begin.concat.apply(begin, pairs)];
-    for (var first = 0; first < rows.length; first += NOTES_A_MESSAGE) {
-      var head = ["/espressivo/notes", id, replyPort, first];
-      messages.push(head.concat.apply(head, rows.slice(first, first + NOTES_A_MESSAGE)));
+    var messages = [begin.concat.apply(begin, question.pairs)];
+
+    function add(address, list) {
+      for (var first = 0; first < list.length; first += NOTES_A_MESSAGE) {
+        var head = [address, id, replyPort, first];
+        messages.push(head.concat.apply(head, list.slice(first, first + NOTES_A_MESSAGE)));
+      }
     }
+
+    add("/espressivo/notes", rows);
+    add("/espressivo/follow", question.followed);
     return messages;
   };
 
-  // Take one message of the answer. Returns its `rows` and `summary` once all of it has come.
+  // Take one message of the answer. Returns the answer once all that was asked for has come.
   this.accept = function (address, values) {
     if (address === "/espressivo/result/notes") {
       acceptRows(values[0], values.slice(1));
     } else if (address === "/espressivo/result/summary") {
-      summary = values.join(" ");
+      answer.summary = values.join(" ");
+    } else if (address === "/espressivo/result/part") {
+      answer.part = values[0];
+      answer.hasKick = Boolean(values[1]);
+    } else if (address === "/espressivo/result/saved") {
+      answer.file = String(values[0]);
     }
-    return missing || (wantsSummary && summary === null) ? null : { rows: played, summary: summary };
+    return isWhole() ? answer : null;
   };
 }
 
-// The keys of a request: the settings, and what is known of the clip and its track.
+// The questions that a click puts to the server: the settings, and what is known of each track.
+// A question has `pairs` of keys and values, the clip's `rows`, and the `followed` track's rows.
 var Keys = (function () {
   "use strict";
 
   // With the other keys, the pads must fit one list of 256 atoms and one packet of 5,096 bytes.
-  var MOST_PADS = 96;
-  var MOST_PAD_BYTES = 4000;
-  var BYTES_AROUND_A_PAD = 10;
+  var MOST_PADS = 90;
+  var MOST_PAD_BYTES = 3400;
+  var BYTES_AROUND_A_PAD = 8; // besides its key
 
   function pairsOf(keys) {
-    return Object.keys(keys).map(function (key) {
+    return Object.keys(keys).filter(function (key) {
+      return keys[key] !== "" && keys[key] !== undefined;
+    }).map(function (key) {
       return [key, keys[key]];
     });
   }
 
-  function padPairs(pads) {
+  function padPairs(key, track) {
+    return (track ? track.pads : []).map(function (pad) {
+      return [key, pad.pitch + "=" + pad.name];
+    });
+  }
+
+  function fitting(pads) {
     var room = MOST_PAD_BYTES;
-    return pads.slice(0, MOST_PADS).map(function (pad) {
-      return ["pad", pad.pitch + "=" + pad.name];
-    }).filter(function (pair) {
-      room -= BYTES_AROUND_A_PAD + pair[1].replace(/[^ -~]/g, "...").length; // 3 bytes at most
+    return pads.slice(0, MOST_PADS).filter(function (pair) {
+      room -= BYTES_AROUND_A_PAD + pair.join("").replace(/[^ -~]/g, "...").length; // 3 bytes at most
       return room >= 0;
     });
   }
 
-  // The nearest that a server from before auto has.
+  // The nearest that a server from before Follow has.
+  function forEarlierServer(keys) {
+    if (keys.save) {
+      throw new Refusal("The server that is running is too old to save a take. Update Espressivo.");
+    }
+    if (keys.part === "written") {
+      keys.amount = 0;
+    }
+    keys.part = CONFIG.oldParts.indexOf(keys.part) < 0 ? "sustained" : keys.part;
+    delete keys.instrument;
+  }
+
+  // And one from before auto.
   function forOldServer(keys) {
     if (keys.part === "drums" && keys.mode === "express") {
       throw new Refusal("The server that is running is too old to play drums. Update Espressivo.");
     }
-    delete keys.part;
+    keys.part = keys.track = keys.summary = undefined;
     keys.model = keys.model === "auto" ? CONFIG.oldDefaults.model : keys.model;
     keys.lock = CONFIG.oldLocks.indexOf(keys.lock) < 0 ? CONFIG.oldDefaults.lock : keys.lock;
-    return pairsOf(keys);
   }
 
-  // Reads Live at once, and refuses what no server would play. `pairs` waits for the server.
-  function Keys(mode, settings, clip) {
-    var track = Tracks.describe(clip);
-    var keys = copyOf(settings);
-    keys.mode = mode;
-    keys.part = keys.part === "auto" && track.hasDrumRack ? "drums" : keys.part;
-    keys.tempo = Api.number(Api.idAt("live_set"), "tempo");
-    keys.numerator = clip.numerator;
-    keys.denominator = clip.denominator;
-    keys.start = Notes.ticks(clip.start);
-    keys.end = Notes.ticks(clip.end);
-    keys.loop = clip.loop;
-    if (mode === "express" && keys.part === "drums" && !/^(auto|drums)$/.test(keys.model)) {
+  // Reads Live at once, and refuses what no server would play. `rows` are the clip's original notes.
+  function Keys(mode, settings, clip, rows) {
+    var track = Tracks.describe(Tracks.idOf(clip), clip.notes);
+    var tempo = Api.number(Api.idAt("live_set"), "tempo");
+    track.part = settings.part === "auto" ? track.part : settings.part;
+    track.rows = rows;
+
+    function keysOf(described, keys) {
+      keys.part = described.part;
+      keys.track = described.name;
+      keys.instrument = described.instrument;
+      keys.tempo = tempo;
+      keys.numerator = clip.numerator;
+      keys.denominator = clip.denominator;
+      return keys;
+    }
+
+    var own = keysOf(track, copyOf(settings));
+    own.mode = mode;
+    own.start = Notes.ticks(clip.start);
+    own.end = Notes.ticks(clip.end);
+    own.loop = clip.loop;
+    own.summary = 1;
+    delete own.swell; // only a file can hold one
+    if (mode === "express" && own.part === "drums" && !/^(auto|drums)$/.test(own.model)) {
       throw new Refusal(
-        "The model " + keys.model + " does not play drums. Click More, and set Model to auto."
+        "The model " + own.model + " does not play drums. Click More, and set Model to auto."
       );
     }
 
-    this.pairs = function (server) {
-      if (server.isOld) {
-        return forOldServer(copyOf(keys));
+    this.clip = clip;
+    this.track = track;
+
+    // Have the server keep the take as a file, where the pedal and the swells can be real.
+    this.askForFile = function () {
+      own.save = Tracks.nameOf(clip.id) || track.name || "Take";
+      own.save_start = Notes.ticks(clip.loop ? Math.min(clip.start, clip.startMarker) : clip.start);
+      own.pedal = settings.pedal === "off" ? "off" : "switch";
+      own.swell = settings.swell;
+    };
+
+    // What is this track?
+    this.about = function (described, sample) {
+      var keys = keysOf(described, { identify: 1 });
+      return { pairs: pairsOf(keys).concat(fitting(padPairs("pad", described))), rows: sample, followed: [] };
+    };
+
+    // Play the clip, against `partner` if there is one.
+    this.forTake = function (server, partner) {
+      var keys = copyOf(own);
+      if (partner) {
+        keys.follow_count = partner.rows.length;
+        keys.follow_track = partner.name;
+        keys.follow_instrument = partner.instrument;
+        keys.follow_part = partner.part;
       }
-      var name = track.name ? [["track", track.name]] : [];
-      return pairsOf(keys).concat([["summary", 1]], name, padPairs(track.pads));
+      if (!Servers.canFollow(server)) {
+        forEarlierServer(keys);
+      }
+      if (server.isOld) {
+        forOldServer(keys);
+      }
+      var pads = server.isOld ? [] : padPairs("pad", track).concat(padPairs("follow_pad", partner));
+      return { pairs: pairsOf(keys).concat(fitting(pads)), rows: rows, followed: partner ? partner.rows : [] };
     };
   }
 
@@ -1559,10 +1898,10 @@ var Sender = (function () {
     caller[outcome](result);
   }
 
-  // `caller` has played(answer) and failed(message). Any earlier request is dropped.
-  function send(pairs, rows, caller) {
+  // `caller` has answered(answer) and failed(message). Any earlier request is dropped.
+  function send(question, caller) {
     job = {
-      request: new Request(Connection.newRequestId(), pairs, rows),
+      request: new Request(Connection.newRequestId(), question),
       caller: caller,
       unsent: [],
       resendMs: FIRST_RESEND_MS
@@ -1577,7 +1916,7 @@ var Sender = (function () {
     Connection.heard();
     var answer = job.request.accept(address, values);
     if (answer) {
-      finish("played", answer);
+      finish("answered", answer);
     } else if (address === "/espressivo/error" && values[0] !== "busy") {
       finish("failed", "The server says: " + values[1]);
     }
@@ -1586,20 +1925,117 @@ var Sender = (function () {
   return { send: send, cancel: cancel, receive: receive };
 }());
 
-// What the script shows: the status, the A/B switch, the Model menu and the fold.
+// Finds the track that a clip is played against. Auto looks for the drums that have the kick, and
+// for drums it looks for a bass that has been played already. The server says what each track is.
+var Partner = (function () {
+  "use strict";
+
+  var SAMPLE_NOTES = 240;
+  var GRID_TICKS = CONFIG.ticksPerQuarter / 48; // holds 64th notes and their triplets
+  var PLAYED_SHARE = 0.25; // of the notes, off that grid
+
+  var known = {}; // for each track, the last question and its answer
+
+  // `track` is as `Tracks.describe` gives it, with its `rows` and `part`.
+  function identify(track, request, caller, then) {
+    var question = request.about(track, track.rows.slice(0, SAMPLE_NOTES));
+    var text = JSON.stringify(question);
+    if (known[track.id] && known[track.id].text === text) {
+      then(known[track.id].answer);
+      return;
+    }
+    caller.ask(question, function (answer) {
+      known[track.id] = { text: text, answer: answer };
+      then(answer);
+    });
+  }
+
+  function isPlayed(track) {
+    return track.rows.filter(function (row) {
+      return row[1] % GRID_TICKS;
+    }).length > PLAYED_SHARE * track.rows.length;
+  }
+
+  // The other tracks that can be heard. Drum Racks come first, so that most searches end at once.
+  function candidates(own) {
+    var racks = [];
+    var others = [];
+    Tracks.midiTracks().forEach(function (id) {
+      if (id !== own.id && !Api.number(id, "mute")) {
+        (Tracks.hasDrumRack(id) ? racks : others).push(id);
+      }
+    });
+    return racks.concat(others);
+  }
+
+  function search(request, caller) {
+    var waiting = candidates(request.track);
+    var drumsWithoutKick = null;
+
+    function weigh(other, isForDrums) {
+      identify(other, request, caller, function (answer) {
+        other.part = answer.part;
+        if (isForDrums ? answer.part === "bass" : answer.hasKick) {
+          caller.found(other);
+          return;
+        }
+        if (!isForDrums && answer.part === "drums") {
+          drumsWithoutKick = drumsWithoutKick || other;
+        }
+        next();
+      });
+    }
+
+    function next() {
+      var other = null;
+      while (waiting.length && !other) {
+        other = Neighbours.read(waiting.shift(), request.clip);
+      }
+      if (!other) {
+        caller.found(drumsWithoutKick);
+        return;
+      }
+      identify(request.track, request, caller, function (own) {
+        var isForDrums = own.part === "drums";
+        return isForDrums && !isPlayed(other) ? next() : weigh(other, isForDrums);
+      });
+    }
+
+    next();
+  }
+
+  // `choice` is "auto", "off" or a track's id, and `request` is the clip's `Keys`. `caller` has
+  // ask(question, then) and found(track), where the track is null if there is none.
+  function find(choice, request, caller) {
+    if (choice === "off") {
+      caller.found(null);
+    } else if (choice === "auto" || choice === request.track.id) {
+      search(request, caller);
+    } else {
+      caller.found(Neighbours.read(choice, request.clip));
+    }
+  }
+
+  return { find: find };
+}());
+
+// What the script shows: the status, the A/B switch, the menus that it fills, and the fold.
 var Panel = (function () {
   "use strict";
 
-  var menu = [];
+  var modelMenu = new Menu("menu");
   var waitingText = "";
   var hintTimer = new Timer(function () {
     say(waitingText);
   });
 
+  function cut(text, most) {
+    return text.length > most ? text.slice(0, most - 3) + "..." : text;
+  }
+
   function say(text) {
-    var most = CONFIG.statusCharacters;
     hintTimer.stop();
-    Patch.send("status", ["set", text.length > most ? text.slice(0, most - 3) + "..." : text]);
+    Patch.send("status", ["set", cut(text, CONFIG.statusCharacters)]);
   }
 
   // No timer fires while the audio engine is off, so none could end a wait. That same fact keeps
@@ -1614,19 +2050,27 @@ var Panel = (function () {
     Patch.send("mode", ["set", CONFIG.choices.mode.indexOf(mode)]);
   }
 
+  // A menu that is open must not be refilled for nothing.
+  function Menu(destination) {
+    this.items = [];
+    this.show = function (items, chosen) {
+      if (JSON.stringify(items) !== JSON.stringify(this.items)) {
+        this.items = items;
+        Patch.send(destination, ["clear"]);
+        items.forEach(function (item) {
+          Patch.send(destination, ["append", item]);
+        });
+      }
+      Patch.send(destination, ["set", chosen]);
+    };
+  }
+
   // The chosen model stays in the menu even if the server lacks it: no other takes its place.
   function showModels(offered, chosen) {
     var names = offered.concat([CONFIG.defaults.model, chosen]).filter(function (name, i, all) {
       return all.indexOf(name) === i;
     });
-    if (JSON.stringify(names) !== JSON.stringify(menu)) {
-      menu = names;
-      Patch.send("menu", ["clear"]);
-      names.forEach(function (name) {
-        Patch.send("menu", ["append", name]);
-      });
-    }
-    Patch.send("menu", ["set", names.indexOf(chosen)]);
+    modelMenu.show(names, names.indexOf(chosen));
   }
 
   function showMore(isOpen) {
@@ -1634,15 +2078,62 @@ var Panel = (function () {
   }
 
   return {
+    cut: cut,
     say: say,
     sayWaiting: sayWaiting,
     showMode: showMode,
+    Menu: Menu,
     showModels: showModels,
     showMore: showMore,
     models: function () {
-      return menu;
+      return modelMenu.items;
     }
   };
+}());
+
+// What the status line says of a click that has succeeded.
+var Status = (function () {
+  "use strict";
+
+  var NAME_CHARACTERS = 30;
+
+  function count(notes, rewrite) {
+    return notes + (rewrite.isSelection ? " selected" : "") + (notes === 1 ? " note" : " notes");
+  }
+
+  function following(click) {
+    if (click.partner) {
+      return " Followed " + Panel.cut(click.partner.name, NAME_CHARACTERS) + ".";
+    }
+    if (click.follow !== "off" && !Servers.canFollow(click.server)) {
+      return " This server is too old to follow.";
+    }
+    var isAnother = typeof click.follow === "number" && click.follow !== click.keys.track.id;
+    return isAnother ? " The track to follow has no notes here." : "";
+  }
+
+  function played(click, answer) {
+    var rewrite = click.rewrite;
+    var text = count(rewrite.playedCount, rewrite) + " in " + (Date.now() - click.startedAt) + " ms";
+    if (click.mode === "humanize") {
+      return "Humanized " + text + ".";
+    }
+    if (!answer.summary) {
+      return "Expressed " + text + ". " + Servers.OLD;
+    }
+    var followed = following(click);
+    return Panel.cut("Expressed " + text + ": " + answer.summary + ".", CONFIG.statusCharacters - followed.length) +
+      followed;
+  }
+
+  // A long name loses its middle, since the number at its end tells the file from the others.
+  function saved(click, answer) {
+    var file = answer.file.replace(/^(.{22}).{4,}(.{10})$/, "$1...$2");
+    return "Saved " + file + ". Drag it in from Live's browser: User Library > " + CONFIG.takesFolder + "." +
+      following(click);
+  }
+
+  return { count: count, played: played, saved: saved };
 }());
 
 // The values of the controls, and the Model menu, whose choice the Set stores by name.
@@ -1718,12 +2209,98 @@ var Controls = (function () {
   };
 }());
 
+// The Follow menu: Auto, Off, and the Set's MIDI tracks.
+//
+// The Set stores which of the three was chosen. The track itself is held by a live.object with a
+// persistent mapping, which Live keeps through renaming, reordering and saving.
+var Follow = (function () {
+  "use strict";
+
+  var FORMAT = "follow-1";
+  var REFRESH_MS = 1000;
+
+  var kind = "auto"; // or "off", or "track"
+  var track = 0;
+  var choices = ["auto", "off"]; // what each line of the menu stands for
+  var menu = new Panel.Menu("follow");
+  var isInSight = false;
+  var refreshTimer = new Timer(refresh);
+
+  // "auto", "off" or a track's id. A deleted track means Auto, until Undo brings it back.
+  function choice() {
+    if (kind !== "track") {
+      return kind;
+    }
+    return Api.children(Api.idAt("live_set"), "tracks").indexOf(track) < 0 ? "auto" : track;
+  }
+
+  // The number tells namesakes apart, and keeps a name from being read as one of the menu's marks.
+  function label(id) {
+    var number = Tracks.numberOf(id);
+    var name = Tracks.nameOf(id);
+    return new RegExp("^" + number + "\\D").test(name) ? name : number + " " + name;
+  }
+
+  function show() {
+    var tracks = Tracks.midiTracks();
+    choices = ["auto", "off"].concat(tracks);
+    menu.show(["Auto", "Off"].concat(tracks.map(label)), Math.max(choices.indexOf(choice()), 0));
+  }
+
+  // Observing names would take a LiveAPI object for each track, so they are read while in sight.
+  // Live may change the mapping without a word, as by Undo. Its answer comes to `receiveTrack`.
+  function refresh() {
+    Patch.send("mapping", ["getid"]);
+    if (isInSight) {
+      refreshTimer.start(REFRESH_MS);
+    }
+  }
+
+  function receiveTrack(id) {
+    track = Number(id);
+    if (isInSight) {
+      show();
+    }
+  }
+
+  function setInSight(isOpen) {
+    isInSight = Boolean(isOpen);
+    refresh();
+  }
+
+  // Take what the menu sends. Returns whether the choice is new.
+  function choose(index) {
+    var chosen = choices[index];
+    var isNew = chosen !== choice();
+    kind = typeof chosen === "number" ? "track" : chosen;
+    if (kind === "track") {
+      track = chosen;
+      Patch.send("map", ["id", track]);
+    }
+    Patch.send("stored_follow", [FORMAT, kind]);
+    refresh();
+    return isNew;
+  }
+
+  function load(atoms) {
+    kind = atoms[0] === FORMAT && /^(off|track)$/.test(atoms[1]) ? atoms[1] : "auto";
+  }
+
+  return {
+    choice: choice,
+    choose: choose,
+    load: load,
+    refresh: refresh,
+    receiveTrack: receiveTrack,
+    setInSight: setInSight
+  };
+}());
+
 // One rewriting of the open clip: which notes it covers, and what is written in their place.
 // It covers the whole clip, unless `followsSelection` is true and some notes are selected.
 function Rewrite(followsSelection) {
   "use strict";
 
-  var MOST_NOTES = 20000; // a whole answer fits udpreceive's queue of 512 messages
   var MISHAPS = {
     refused: "Live would not change this clip's notes, so it was left alone.",
     putBack: "Live dropped or refused a note, so the clip was put back as it was.",
@@ -1731,7 +2308,6 @@ function Rewrite(followsSelection) {
   };
 
   var clip = Clips.readOpen();
-  Clips.checkWritable(clip);
   var original = Takes.originalOf(clip);
   var selection = followsSelection ? Reading.selected(clip.id) : [];
   var covered = Notes.byId(selection.length ? selection : clip.notes);
@@ -1774,9 +2350,9 @@ function Rewrite(followsSelection) {
     if (!this.playedCount) {
       throw new Refusal("There is nothing to play: no notes, or only muted ones.");
     }
-    if (heard.length > MOST_NOTES) {
+    if (heard.length > CONFIG.mostNotes) {
       throw new Refusal(
-        "The clip has " + heard.length + " notes, and the device takes " + MOST_NOTES +
+        "The clip has " + heard.length + " notes, and the device takes " + CONFIG.mostNotes +
         ". Split it, or export it and use espressivo render."
       );
     }
@@ -1805,7 +2381,6 @@ var Device = (function () {
   var REST_MS = 300; // a control that has been still for this long has come to rest
   var EDIT_MS = 100; // and so have notes that are being dragged
   var LONGEST_WAIT_MS = 120000;
-  var OLD_SERVER = "The server is an older Espressivo, without Auto, Groove or Part. Update it.";
 
   var controls = Controls.values;
   var started = false;
@@ -1815,7 +2390,7 @@ var Device = (function () {
 
   var autoTimer = new Timer(guarded(playAgain));
   var portTimer = new Timer(connect);
-  var followTimer = new Timer(followClip);
+  var showTimer = new Timer(showClip);
   var waitTimer = new Timer(function () {
     refuse("The server is running, but no take came back. See its log.");
   });
@@ -1833,7 +2408,7 @@ var Device = (function () {
 
   function refuse(message) {
     dropClick();
-    followClip();
+    showClip();
     Panel.say(message);
   }
 
@@ -1844,30 +2419,31 @@ var Device = (function () {
   }
 
   // Every device in the Set does this after each edit, so one with no takes reads no notes.
-  function followClip() {
+  function showClip() {
     try {
       Clips.watchNotes();
       mode = Takes.isEmpty() ? "original" : Takes.originalOf(Clips.readOpen()).mode;
     } catch (noUsableClip) {
       mode = "original"; // a click will say what is wrong
     }
-    Panel.showMode(click && click.rewrite.clip.id === Clips.openId() ? click.mode : mode);
+    Panel.showMode(rewriting() && click.rewrite.clip.id === Clips.openId() ? click.mode : mode);
   }
 
-  function count(notes, rewrite) {
-    return notes + (rewrite.isSelection ? " selected" : "") + (notes === 1 ? " note" : " notes");
-  }
-
-  function play(newMode) {
+  function begin(newMode, isSaving) {
     var startedAt = Date.now();
     autoTimer.stop();
     dropClick();
-    var rewrite = new Rewrite(controls.selection);
+    var rewrite = new Rewrite(controls.selection && !isSaving);
     rewrite.checkPlayable();
-    var keys = new Keys(newMode, Controls.settings(), rewrite.clip);
-    click = { mode: newMode, rewrite: rewrite, keys: keys, startedAt: startedAt };
+    var keys = new Keys(newMode, Controls.settings(), rewrite.clip, rewrite.rows());
+    if (isSaving) {
+      keys.askForFile();
+    } else {
+      Clips.checkWritable(rewrite.clip);
+      Panel.showMode(newMode);
+    }
+    click = { mode: newMode, isSaving: isSaving, rewrite: rewrite, keys: keys, startedAt: startedAt };
     waitTimer.start(LONGEST_WAIT_MS);
-    Panel.showMode(newMode);
     Panel.sayWaiting("Looking for Espressivo...");
     var server = Connection.serverForClick();
     if (server) {
@@ -1875,33 +2451,49 @@ var Device = (function () {
     }
   }
 
+  function play(newMode) {
+    begin(newMode, false);
+  }
+
+  function ask(question, then) {
+    Sender.send(question, { answered: guarded(then), failed: refuse });
+  }
+
   function sendClick(server) {
-    var rewrite = click.rewrite;
-    Panel.sayWaiting("Playing " + count(rewrite.playedCount, rewrite) + "...");
-    Sender.send(click.keys.pairs(server), rewrite.rows(), {
-      played: guarded(finishClick),
-      failed: refuse
+    Panel.sayWaiting("Playing " + Status.count(click.rewrite.playedCount, click.rewrite) + "...");
+    click.server = server;
+    click.follow = click.mode === "express" ? Follow.choice() : "off";
+    Partner.find(Servers.canFollow(server) ? click.follow : "off", click.keys, {
+      ask: ask,
+      found: function (partner) {
+        click.partner = partner;
+        ask(click.keys.forTake(server, partner), finishClick);
+      }
     });
   }
 
   function finishClick(answer) {
     var done = click;
-    var rewrite = done.rewrite;
     dropClick();
-    rewrite.writeTake(done.mode, answer.rows);
-    followClip();
-    emptyTake = mode === "original" ? { clipId: rewrite.clip.id, mode: done.mode } : null;
-    var text = count(rewrite.playedCount, rewrite) + " in " + (Date.now() - done.startedAt) + " ms";
-    if (done.mode === "humanize") {
-      Panel.say("Humanized " + text + ".");
-    } else {
-      Panel.say("Expressed " + text + (answer.summary ? ": " + answer.summary + "." : ". " + OLD_SERVER));
+    if (done.isSaving) {
+      showClip();
+      Panel.say(Status.saved(done, answer));
+      return;
     }
+    done.rewrite.writeTake(done.mode, answer.rows);
+    showClip();
+    emptyTake = mode === "original" ? { clipId: done.rewrite.clip.id, mode: done.mode } : null;
+    Panel.say(Status.played(done, answer));
+  }
+
+  // The click that is about to change a clip, if there is one.
+  function rewriting() {
+    return click && !click.isSaving ? click : null;
   }
 
   function playAgain() {
     var isEmptyTake = emptyTake && emptyTake.clipId === Clips.openId();
-    var last = click ? click.mode : mode === "original" && isEmptyTake ? emptyTake.mode : mode;
+    var last = rewriting() ? click.mode : mode === "original" && isEmptyTake ? emptyTake.mode : mode;
     if (controls.auto && last !== "original") {
       play(last);
     }
@@ -1911,12 +2503,13 @@ var Device = (function () {
     dropClick();
     emptyTake = null;
     var rewrite = new Rewrite(followsSelection);
+    Clips.checkWritable(rewrite.clip);
     var changed = rewrite.writeOriginal();
-    followClip();
-    Panel.say(changed ? "Restored " + count(changed, rewrite) + "." : "Nothing to restore.");
+    showClip();
+    Panel.say(changed ? "Restored " + Status.count(changed, rewrite) + "." : "Nothing to restore.");
   }
 
-  var BUTTONS = {
+  var ACTIONS = {
     mode: function (index) {
       var chosen = CONFIG.choices.mode[index];
       return chosen === "original" ? restore(controls.selection) : play(chosen);
@@ -1927,34 +2520,24 @@ var Device = (function () {
     new_take: function () {
       controls.seed = controls.seed % CONFIG.lastSeed + 1;
       Patch.send("seed", [controls.seed]);
-      play((click ? click.mode : mode) === "humanize" ? "humanize" : "express");
+      play((rewriting() ? click.mode : mode) === "humanize" ? "humanize" : "express");
     },
     restore: function () {
       restore(false);
     },
-    more: Panel.showMore
+    save: function () {
+      begin("express", true);
+    },
+    follow: function (index) {
+      if (Follow.choose(index)) {
+        autoTimer.start(REST_MS);
+      }
+    },
+    more: function (isOpen) {
+      Panel.showMore(isOpen);
+      Follow.setInSight(isOpen);
+    }
   };
-
-  function isEarlier(version) {
-    var own = CONFIG.version.split(".");
-    return version.split(".").reduce(function (order, number, i) {
-      return order || parseInt(number, 10) - parseInt(own[i], 10);
-    }, 0) < 0;
-  }
-
-  function greeting(server) {
-    if (server.isOld) {
-      return "Connected. " + OLD_SERVER;
-    }
-    var connected = "Connected to Espressivo " + server.version + ". ";
-    if (server.version === CONFIG.version) {
-      return connected + "Select a MIDI clip, and click Express.";
-    }
-    // A server from before an upgrade runs on for as long as any device pings it.
-    return connected + "This device is from " + CONFIG.version + (isEarlier(server.version) ?
-      ": restart the computer, and the newer server will start." :
-      ": install it again, and reopen the Set.");
-  }
 
   function connect() {
     Panel.sayWaiting("Looking for Espressivo...");
@@ -1964,7 +2547,7 @@ var Device = (function () {
         Panel.sayWaiting("Starting Espressivo...");
       },
       connected: guarded(function (server) {
-        return click ? sendClick(server) : Panel.say(greeting(server));
+        return click ? sendClick(server) : Panel.say(Servers.greeting(server));
       }),
       failed: refuse,
       models: Controls.offerModels
@@ -1973,14 +2556,14 @@ var Device = (function () {
 
   // Controls also send their values as the Set loads. Those must rewrite nothing.
   function control(name, atom) {
-    if (BUTTONS[name]) {
+    if (ACTIONS[name]) {
       if (started) {
-        guarded(BUTTONS[name])(atom);
+        guarded(ACTIONS[name])(atom);
       }
     } else if (Controls.set(name, atom, !started) && started) {
       if (name === "port") {
         portTimer.start(REST_MS);
-      } else if (CONFIG.settings.indexOf(name) >= 0) {
+      } else if (CONFIG.settings.indexOf(name) >= 0 && name !== "swell") {
         autoTimer.start(REST_MS);
       }
     }
@@ -1991,27 +2574,36 @@ var Device = (function () {
       Controls.loadModel(atoms);
       return;
     }
+    if (name === "track") {
+      guarded(Follow.receiveTrack)(atoms[1]);
+      return;
+    }
     if (name === "takes") {
       Stored.receiveFormat1(atoms);
+    } else if (name === "follow") {
+      Follow.load(atoms);
     }
     if (started) {
-      followTimer.start(0);
+      Follow.refresh();
+      showTimer.start(0);
     }
   }
 
   // Live says that the device is ready again with each preset, and each save of the device.
   function start() {
+    Follow.refresh();
     if (started) {
       return;
     }
     started = true;
     Patch.send("takes", ["bang"]);
+    Patch.send("stored_follow", ["bang"]);
     Controls.start();
     Clips.watch(function () {
       autoTimer.stop();
-      followTimer.start(0);
+      showTimer.start(0);
     }, function () {
-      followTimer.start(EDIT_MS);
+      showTimer.start(EDIT_MS);
     });
     connect();
   }

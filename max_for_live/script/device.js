@@ -5,7 +5,6 @@ var Device = (function () {
   var REST_MS = 300; // a control that has been still for this long has come to rest
   var EDIT_MS = 100; // and so have notes that are being dragged
   var LONGEST_WAIT_MS = 120000;
-  var OLD_SERVER = "The server is an older Espressivo, without Auto, Groove or Part. Update it.";
 
   var controls = Controls.values;
   var started = false;
@@ -15,7 +14,7 @@ var Device = (function () {
 
   var autoTimer = new Timer(guarded(playAgain));
   var portTimer = new Timer(connect);
-  var followTimer = new Timer(followClip);
+  var showTimer = new Timer(showClip);
   var waitTimer = new Timer(function () {
     refuse("The server is running, but no take came back. See its log.");
   });
@@ -33,7 +32,7 @@ var Device = (function () {
 
   function refuse(message) {
     dropClick();
-    followClip();
+    showClip();
     Panel.say(message);
   }
 
@@ -44,30 +43,31 @@ var Device = (function () {
   }
 
   // Every device in the Set does this after each edit, so one with no takes reads no notes.
-  function followClip() {
+  function showClip() {
     try {
       Clips.watchNotes();
       mode = Takes.isEmpty() ? "original" : Takes.originalOf(Clips.readOpen()).mode;
     } catch (noUsableClip) {
       mode = "original"; // a click will say what is wrong
     }
-    Panel.showMode(click && click.rewrite.clip.id === Clips.openId() ? click.mode : mode);
+    Panel.showMode(rewriting() && click.rewrite.clip.id === Clips.openId() ? click.mode : mode);
   }
 
-  function count(notes, rewrite) {
-    return notes + (rewrite.isSelection ? " selected" : "") + (notes === 1 ? " note" : " notes");
-  }
-
-  function play(newMode) {
+  function begin(newMode, isSaving) {
     var startedAt = Date.now();
     autoTimer.stop();
     dropClick();
-    var rewrite = new Rewrite(controls.selection);
+    var rewrite = new Rewrite(controls.selection && !isSaving);
     rewrite.checkPlayable();
-    var keys = new Keys(newMode, Controls.settings(), rewrite.clip);
-    click = { mode: newMode, rewrite: rewrite, keys: keys, startedAt: startedAt };
+    var keys = new Keys(newMode, Controls.settings(), rewrite.clip, rewrite.rows());
+    if (isSaving) {
+      keys.askForFile();
+    } else {
+      Clips.checkWritable(rewrite.clip);
+      Panel.showMode(newMode);
+    }
+    click = { mode: newMode, isSaving: isSaving, rewrite: rewrite, keys: keys, startedAt: startedAt };
     waitTimer.start(LONGEST_WAIT_MS);
-    Panel.showMode(newMode);
     Panel.sayWaiting("Looking for Espressivo...");
     var server = Connection.serverForClick();
     if (server) {
@@ -75,33 +75,49 @@ var Device = (function () {
     }
   }
 
+  function play(newMode) {
+    begin(newMode, false);
+  }
+
+  function ask(question, then) {
+    Sender.send(question, { answered: guarded(then), failed: refuse });
+  }
+
   function sendClick(server) {
-    var rewrite = click.rewrite;
-    Panel.sayWaiting("Playing " + count(rewrite.playedCount, rewrite) + "...");
-    Sender.send(click.keys.pairs(server), rewrite.rows(), {
-      played: guarded(finishClick),
-      failed: refuse
+    Panel.sayWaiting("Playing " + Status.count(click.rewrite.playedCount, click.rewrite) + "...");
+    click.server = server;
+    click.follow = click.mode === "express" ? Follow.choice() : "off";
+    Partner.find(Servers.canFollow(server) ? click.follow : "off", click.keys, {
+      ask: ask,
+      found: function (partner) {
+        click.partner = partner;
+        ask(click.keys.forTake(server, partner), finishClick);
+      }
     });
   }
 
   function finishClick(answer) {
     var done = click;
-    var rewrite = done.rewrite;
     dropClick();
-    rewrite.writeTake(done.mode, answer.rows);
-    followClip();
-    emptyTake = mode === "original" ? { clipId: rewrite.clip.id, mode: done.mode } : null;
-    var text = count(rewrite.playedCount, rewrite) + " in " + (Date.now() - done.startedAt) + " ms";
-    if (done.mode === "humanize") {
-      Panel.say("Humanized " + text + ".");
-    } else {
-      Panel.say("Expressed " + text + (answer.summary ? ": " + answer.summary + "." : ". " + OLD_SERVER));
+    if (done.isSaving) {
+      showClip();
+      Panel.say(Status.saved(done, answer));
+      return;
     }
+    done.rewrite.writeTake(done.mode, answer.rows);
+    showClip();
+    emptyTake = mode === "original" ? { clipId: done.rewrite.clip.id, mode: done.mode } : null;
+    Panel.say(Status.played(done, answer));
+  }
+
+  // The click that is about to change a clip, if there is one.
+  function rewriting() {
+    return click && !click.isSaving ? click : null;
   }
 
   function playAgain() {
     var isEmptyTake = emptyTake && emptyTake.clipId === Clips.openId();
-    var last = click ? click.mode : mode === "original" && isEmptyTake ? emptyTake.mode : mode;
+    var last = rewriting() ? click.mode : mode === "original" && isEmptyTake ? emptyTake.mode : mode;
     if (controls.auto && last !== "original") {
       play(last);
     }
@@ -111,12 +127,13 @@ var Device = (function () {
     dropClick();
     emptyTake = null;
     var rewrite = new Rewrite(followsSelection);
+    Clips.checkWritable(rewrite.clip);
     var changed = rewrite.writeOriginal();
-    followClip();
-    Panel.say(changed ? "Restored " + count(changed, rewrite) + "." : "Nothing to restore.");
+    showClip();
+    Panel.say(changed ? "Restored " + Status.count(changed, rewrite) + "." : "Nothing to restore.");
   }
 
-  var BUTTONS = {
+  var ACTIONS = {
     mode: function (index) {
       var chosen = CONFIG.choices.mode[index];
       return chosen === "original" ? restore(controls.selection) : play(chosen);
@@ -127,34 +144,24 @@ var Device = (function () {
     new_take: function () {
       controls.seed = controls.seed % CONFIG.lastSeed + 1;
       Patch.send("seed", [controls.seed]);
-      play((click ? click.mode : mode) === "humanize" ? "humanize" : "express");
+      play((rewriting() ? click.mode : mode) === "humanize" ? "humanize" : "express");
     },
     restore: function () {
       restore(false);
     },
-    more: Panel.showMore
+    save: function () {
+      begin("express", true);
+    },
+    follow: function (index) {
+      if (Follow.choose(index)) {
+        autoTimer.start(REST_MS);
+      }
+    },
+    more: function (isOpen) {
+      Panel.showMore(isOpen);
+      Follow.setInSight(isOpen);
+    }
   };
-
-  function isEarlier(version) {
-    var own = CONFIG.version.split(".");
-    return version.split(".").reduce(function (order, number, i) {
-      return order || parseInt(number, 10) - parseInt(own[i], 10);
-    }, 0) < 0;
-  }
-
-  function greeting(server) {
-    if (server.isOld) {
-      return "Connected. " + OLD_SERVER;
-    }
-    var connected = "Connected to Espressivo " + server.version + ". ";
-    if (server.version === CONFIG.version) {
-      return connected + "Select a MIDI clip, and click Express.";
-    }
-    // A server from before an upgrade runs on for as long as any device pings it.
-    return connected + "This device is from " + CONFIG.version + (isEarlier(server.version) ?
-      ": restart the computer, and the newer server will start." :
-      ": install it again, and reopen the Set.");
-  }
 
   function connect() {
     Panel.sayWaiting("Looking for Espressivo...");
@@ -164,7 +171,7 @@ var Device = (function () {
         Panel.sayWaiting("Starting Espressivo...");
       },
       connected: guarded(function (server) {
-        return click ? sendClick(server) : Panel.say(greeting(server));
+        return click ? sendClick(server) : Panel.say(Servers.greeting(server));
       }),
       failed: refuse,
       models: Controls.offerModels
@@ -173,14 +180,14 @@ var Device = (function () {
 
   // Controls also send their values as the Set loads. Those must rewrite nothing.
   function control(name, atom) {
-    if (BUTTONS[name]) {
+    if (ACTIONS[name]) {
       if (started) {
-        guarded(BUTTONS[name])(atom);
+        guarded(ACTIONS[name])(atom);
       }
     } else if (Controls.set(name, atom, !started) && started) {
       if (name === "port") {
         portTimer.start(REST_MS);
-      } else if (CONFIG.settings.indexOf(name) >= 0) {
+      } else if (CONFIG.settings.indexOf(name) >= 0 && name !== "swell") {
         autoTimer.start(REST_MS);
       }
     }
@@ -191,27 +198,36 @@ var Device = (function () {
       Controls.loadModel(atoms);
       return;
     }
+    if (name === "track") {
+      guarded(Follow.receiveTrack)(atoms[1]);
+      return;
+    }
     if (name === "takes") {
       Stored.receiveFormat1(atoms);
+    } else if (name === "follow") {
+      Follow.load(atoms);
     }
     if (started) {
-      followTimer.start(0);
+      Follow.refresh();
+      showTimer.start(0);
     }
   }
 
   // Live says that the device is ready again with each preset, and each save of the device.
   function start() {
+    Follow.refresh();
     if (started) {
       return;
     }
     started = true;
     Patch.send("takes", ["bang"]);
+    Patch.send("stored_follow", ["bang"]);
     Controls.start();
     Clips.watch(function () {
       autoTimer.stop();
-      followTimer.start(0);
+      showTimer.start(0);
     }, function () {
-      followTimer.start(EDIT_MS);
+      showTimer.start(EDIT_MS);
     });
     connect();
   }

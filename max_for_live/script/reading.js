@@ -36,6 +36,11 @@ var Reading = (function () {
     return (notes || page(id, 0, 128, FIRST_QUARTER, ALL_QUARTERS)).sort(Notes.byPosition);
   }
 
+  // Those that start from `from` and before `to`.
+  function between(id, from, to) {
+    return page(id, 0, 128, from, to - from);
+  }
+
   function selected(id) {
     var notes = notesIn(Api.at(id).call("get_selected_notes_extended"));
     if (!notes) {
@@ -44,5 +49,5 @@ var Reading = (function () {
     return notes;
   }
 
-  return { all: all, selected: selected };
+  return { all: all, between: between, selected: selected };
 }());

@@ -3,7 +3,6 @@
 function Rewrite(followsSelection) {
   "use strict";
 
-  var MOST_NOTES = 20000; // a whole answer fits udpreceive's queue of 512 messages
   var MISHAPS = {
     refused: "Live would not change this clip's notes, so it was left alone.",
     putBack: "Live dropped or refused a note, so the clip was put back as it was.",
@@ -11,7 +10,6 @@ function Rewrite(followsSelection) {
   };
 
   var clip = Clips.readOpen();
-  Clips.checkWritable(clip);
   var original = Takes.originalOf(clip);
   var selection = followsSelection ? Reading.selected(clip.id) : [];
   var covered = Notes.byId(selection.length ? selection : clip.notes);
@@ -54,9 +52,9 @@ function Rewrite(followsSelection) {
     if (!this.playedCount) {
       throw new Refusal("There is nothing to play: no notes, or only muted ones.");
     }
-    if (heard.length > MOST_NOTES) {
+    if (heard.length > CONFIG.mostNotes) {
       throw new Refusal(
-        "The clip has " + heard.length + " notes, and the device takes " + MOST_NOTES +
+        "The clip has " + heard.length + " notes, and the device takes " + CONFIG.mostNotes +
         ". Split it, or export it and use espressivo render."
       );
     }

@@ -36,10 +36,10 @@ var Sender = (function () {
     caller[outcome](result);
   }
 
-  // `caller` has played(answer) and failed(message). Any earlier request is dropped.
-  function send(pairs, rows, caller) {
+  // `caller` has answered(answer) and failed(message). Any earlier request is dropped.
+  function send(question, caller) {
     job = {
-      request: new Request(Connection.newRequestId(), pairs, rows),
+      request: new Request(Connection.newRequestId(), question),
       caller: caller,
       unsent: [],
       resendMs: FIRST_RESEND_MS
@@ -54,7 +54,7 @@ var Sender = (function () {
     Connection.heard();
     var answer = job.request.accept(address, values);
     if (answer) {
-      finish("played", answer);
+      finish("answered", answer);
     } else if (address === "/espressivo/error" && values[0] !== "busy") {
       finish("failed", "The server says: " + values[1]);
     }

@@ -23,7 +23,7 @@ async function addDeviceWithOldServer(t, { live, relay }) {
   const usual = relay.toServer;
   relay.toServer = (message, pass) => {
     const [address, id, port] = message;
-    const unknown = message.find((word) => /^(part|track|pad|summary|auto|groove)$/.test(word));
+    const unknown = message.find((word) => /^(part|track|instrument|pad|summary|swell|follow_.*|auto|groove)$/.test(word));
     if (address.endsWith("status")) relay.send(["/espressivo/error", id, "message", "unknown address"], port);
     else if (unknown) relay.send(["/espressivo/error", id, "setting", `unknown ${unknown}`], port);
     else pass(message);
@@ -35,7 +35,7 @@ async function addDeviceWithOldServer(t, { live, relay }) {
 test("a new device leaves every choice to the server, which goes by the track's name", async (t) => {
   const { live, device, relay } = await studio(t);
   live.tracks[0].properties.name = "2-Warm Strings";
-  assert.match(await device.use("express"), /groove, sustained\.$/);
+  assert.match(await device.use("express"), /groove, (sustained|strings)\.$/);
   const { model, lock, part, track } = relay.keys;
   assert.deepEqual([model, lock, part, track], ["auto", "auto", "auto", "2-Warm Strings"]);
 });
@@ -50,6 +50,35 @@ for (const nested of [false, true]) {
     assert.deepEqual(clip.read(), original);
   });
 }
+
+test("a layered pad goes by its first chain", async (t) => {
+  const { device, relay } = await drumTrack(t, { pads: { 36: ["Kick Sub", "Kick Click"] } });
+  await device.use("express");
+  assert.deepEqual(padsSent(relay), ["36=Kick Sub"]);
+});
+
+test("the instrument's name is sent, from inside a rack that has none", async (t) => {
+  const { live, device, relay } = await studio(t);
+  const { devices } = live.tracks[0].properties;
+  const chains = [[live.device(), live.device({ name: "Upright Bass" })]];
+  const instruments = [[[], undefined], [[live.device({ chains })], "Upright Bass"], [[live.device({ name: "Dark Keys", chains })], "Dark Keys"]];
+  for (const [added, name] of instruments) {
+    devices.splice(1, 1, ...added);
+    await device.use("express");
+    assert.equal(relay.keys.instrument, name);
+  }
+});
+
+test("each of the band's parts is played as that, and Written is left alone", async (t) => {
+  const { device, clip, original } = await studio(t);
+  for (const part of ["Guitar", "Strings", "Winds", "Synth"]) {
+    await device.touch("part", part);
+    assert.match(await device.use("express"), new RegExp(`groove, ${part.toLowerCase()}`));
+  }
+  await device.touch("part", "Written");
+  await device.use("express");
+  assert.deepEqual(clip.read(), original);
+});
 
 test("Part overrules a Drum Rack, and one on another track is no concern", async (t) => {
   const { device, clip, relay } = await drumTrack(t);
@@ -76,9 +105,15 @@ for (const name of ["x", "太鼓".repeat(200)]) {
   test(`128 pads with names of ${name.length} characters fit one message`, async (t) => {
     const notes = Array.from({ length: 128 }, (_, pitch) => ({ pitch, start_time: pitch / 8, duration: 0.1 }));
     const { live, device, relay } = await drumTrack(t, { notes, pads: Array(128).fill(name) });
-    live.tracks[0].properties.name = name;
+    for (const object of [live.tracks[0], live.tracks[0].properties.devices[1]]) object.properties.name = name;
+    Object.assign(live.tracks[1].properties, { name, devices: [live.device({ name, pads: Array(128).fill(name) })] });
+    live.addClip(notes, { path: "live_set tracks 1 clip_slots 0 clip" });
+    await device.touch("more");
+    await device.touch("follow", 3);
     assert.match(await device.use("express"), /^Expressed 128 notes/);
-    assert.ok(padsSent(relay).length >= 20);
+    assert.ok(padsSent(relay).length >= 16);
+    live.detailClip.properties.name = name;
+    assert.match(await device.use("save"), /^Saved.*Followed/);
   });
 }
 
@@ -97,6 +132,19 @@ test("an old server is not given drums to express", async (t) => {
   const { device } = await addDeviceWithOldServer(t, set);
   assert.match(await device.use("express"), /too old to play drums/);
   assert.equal(set.clip.writes, 0);
+});
+
+test("a server of the second release is asked for nothing that it lacks", async (t) => {
+  const { live, relay } = await studio(t);
+  live.tracks[0].properties.devices.push(live.device({ name: "Nylon" }));
+  live.tracks[1].properties.devices.push(live.device({ pads: KIT }));
+  live.addClip(BEAT, { path: "live_set tracks 1 clip_slots 0 clip" });
+  relay.toDevice = (message, pass) => pass(message[0].endsWith("status") ? message.with(2, "0.2.0") : message);
+  const device = await addDevice(t, live, relay.port);
+  await device.touch("part", "Guitar");
+  assert.match(await device.use("express"), /sustained\. This server is too old to follow\.$/);
+  assert.match(await device.use("save"), /too old to save/);
+  assert.deepEqual(relay.sent.flat().filter((word) => /follow|instrument|identify|swell|save|guitar/.test(word)), []);
 });
 
 for (const [version, advice] of [["99.0", "install it again"], ["0.0.99", "the newer server will start"]]) {

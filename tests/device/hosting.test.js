@@ -35,6 +35,7 @@ test("after 200 clicks and clip changes, Live holds no more than after the first
   const { live, device, clip } = await studio(t, { notes: drawnNotes(1) });
   live.tracks[1].properties.devices.push(live.device({ pads: { 36: "Kick" } }));
   const clips = [clip, live.addClip(drawnNotes(1), { path: "live_set tracks 1 clip_slots 0 clip" })];
+  await device.touch("more"); // so that the Follow menu is kept fresh too
   const round = async (i) => {
     live.open(clips[i % 2]);
     await device.rest();

@@ -43,6 +43,7 @@ test("every control and every fact of the clip reaches the server", async (t) =>
   });
   const dials = {
     amount: 1.5, dynamics: 0.25, timing: 0.5, articulation: 0.75, rubato: 1.25, variation: 2, seed: 9,
+    power: 1, voicing: 0.5, legato: -1, linger: 2, roll: -2,
   };
   for (const [name, value] of Object.entries({ ...dials, lock: "Beat", pedal: "Off", part: "Bass" })) {
     await device.touch(name, value);

@@ -5,15 +5,17 @@ const assert = require("node:assert/strict");
 const { test } = require("node:test");
 const { addDevice, assertSameMusic, drawnNotes, saveAndReopen, studio } = require("./studio");
 
-const SAMPLES = { 1: require("./stored-1.json"), 2: require("./stored-2.json") };
+const SAMPLES = { 1: require("./stored-1.json"), 2: require("./stored-2.json"), 3: require("./stored-3.json") };
 const PLAYED = [
   { pitch: 60, start_time: 0.0125, duration: 0.9, velocity: 71 },
   { pitch: 64, start_time: 1.05, duration: 1.25, velocity: 88 },
 ];
 const WRITTEN = [[0, 1, 100], [1, 1, 90]];
+const BEFORE_FOLLOW = { follow: "Auto", swell: "CC11", power: 0, voicing: 0, legato: 0, linger: 0, roll: 0 };
 const SHOWN = {
-  1: { model: "pop", lock: "Beat", part: "Auto", selection: "Off" },
-  2: { model: "auto", lock: "Groove", part: "Bass", selection: "On" },
+  1: { ...BEFORE_FOLLOW, model: "pop", lock: "Beat", part: "Auto", selection: "Off" },
+  2: { ...BEFORE_FOLLOW, model: "auto", lock: "Groove", part: "Bass", selection: "On" },
+  3: { ...BEFORE_FOLLOW, model: "auto", part: "Winds", follow: "2-MIDI", swell: "CC1", voicing: 0.5 },
 };
 
 const values = (clip) => clip.read().map((note) => [note.start_time, note.duration, note.velocity]);
@@ -22,6 +24,7 @@ for (const [format, saved] of Object.entries(SAMPLES)) {
   test(`a Set stored in format ${format} opens whole`, async (t) => {
     const { device, clip } = await studio(t, { notes: PLAYED, saved });
     await device.until(() => device.shown("mode") === "Express");
+    await device.touch("more");
     const shown = { ...SHOWN[format], pedal: "Off", seed: 3, amount: 1.5, variation: 0.25, auto: "On" };
     for (const [name, value] of Object.entries(shown)) assert.equal(device.shown(name), value);
     const again = device.save();

@@ -12,7 +12,7 @@ from py2max import Patcher
 from py2max.lint import lint
 from py2max.m4l import unpack_amxd
 
-from espressivo.core.settings import CLIP_DEFAULTS, SPECS
+from espressivo.core.settings import CLIP_DEFAULTS, CONTROLS, SPECS
 from espressivo.storage import bundled
 from max_for_live import build, controls
 
@@ -129,6 +129,8 @@ def test_the_parser_would_refuse_later_javascript(code):
         "lock",
         "pedal",
         "part",
+        "swell",
+        *CONTROLS,
     ],
 )
 def test_control_is_stored_and_follows_its_setting(face, name):
@@ -153,7 +155,15 @@ def test_menus_keep_the_places_that_saved_sets_know(face):
     ]
     assert parameter(face["pedal"])["parameter_enum"][:2] == ["Lengths", "Off"]
     parts = ["Auto", "Keyboard", "Sustained", "Bass", "Drums"]
-    assert parameter(face["part"])["parameter_enum"][:5] == parts
+    parts += ["Guitar", "Strings", "Winds", "Synth", "Written"]
+    assert parameter(face["part"])["parameter_enum"][:10] == parts
+    assert parameter(face["swell"])["parameter_enum"][:4] == ["CC11", "CC1", "CC2", "Off"]
+
+
+@pytest.mark.parametrize("name", ["part", "swell"])
+def test_a_menu_offers_all_that_its_setting_takes(face, name):
+    offered = {item.lower() for item in parameter(face[name])["parameter_enum"]}
+    assert offered == set(SPECS[name].choices)
 
 
 def test_it_passes_mpe_and_names_the_first_live_with_its_note_calls(patcher):

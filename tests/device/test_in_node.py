@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from espressivo.doors.osc.install import install_device
+
 SUITES = sorted(Path(__file__).parent.glob("*.test.js"))
 
 
@@ -22,10 +24,20 @@ def node():
 
 
 @pytest.fixture(scope="module")
-def server_port():
+def library(tmp_path_factory):
+    return tmp_path_factory.mktemp("User Library")
+
+
+@pytest.fixture(scope="module")
+def server_port(library, tmp_path_factory):
+    """The server's user has installed the device in `library`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ESPRESSIVO_HOME", str(tmp_path_factory.mktemp("user-folder")))
+        install_device(library)
+        environment = dict(os.environ)
     command = [sys.executable, "-m", "espressivo", "serve", "--port", "0"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, text=True, **pipes) as server:
+    with subprocess.Popen(command, text=True, env=environment, **pipes) as server:
         try:
             yield re.search(r"127\.0\.0\.1:(\d+)", server.stdout.readline())[1]
         finally:
@@ -33,10 +45,11 @@ def server_port():
 
 
 @pytest.mark.parametrize("suite", SUITES, ids=lambda path: path.name)
-def test_suite_passes(node, server_port, suite):
+def test_suite_passes(node, server_port, library, suite):
     run = subprocess.run(
         [node, "--test", "--test-reporter=tap", suite],
         env=os.environ
+        | {"ESPRESSIVO_TEST_LIBRARY": str(library)}
         | {"ESPRESSIVO_TEST_PORT": server_port, "ESPRESSIVO_TEST_PYTHON": sys.executable},
         capture_output=True,
         encoding="utf-8",

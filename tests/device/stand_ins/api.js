@@ -100,6 +100,7 @@ function apiClass(live, host) {
         if (clip.refusesNoteCalls) return FAILED;
         if (name.startsWith("get_")) {
           const notes = clip.calls[name](...values);
+          clip.notesRead += notes.length;
           return notes.length > live.mostNotesARead ? FAILED : JSON.stringify({ notes });
         }
         const [argument] = values;

@@ -79,6 +79,24 @@ function pattr(box, device) {
   return (message) => (message[0] === "bang" ? box.out(box.value) : (box.value = message));
 }
 
+// With a persistent mapping, a Set keeps its target, wherever that has moved. The stand-in stores
+// the path that the target has as the Set is saved. A deleted target keeps its stale id.
+function liveObject(box, device) {
+  const find = (test) => [...device.live.objects].find(test);
+  const isKept = () => box.saved_object_attributes._persistence && device.live.objects.has(target);
+  let target;
+  Object.defineProperty(box, "value", {
+    get: () => (isKept() ? target.path : undefined),
+    set: (path) => (target = path && find((object) => object.path === path)),
+  });
+  return ([method, id], inlet) => {
+    assert.ok(device.ready, "live.object was used too early");
+    assert.equal(method, inlet ? "id" : "getid");
+    if (inlet) target = find((object) => object.id === id);
+    else device.defer(() => box.out(["id", target?.id ?? 0]));
+  };
+}
+
 function route(box) {
   return ([first, ...rest]) => {
     assert.ok(box.words.includes(first), `nothing is routed for ${first}`);
@@ -109,6 +127,7 @@ module.exports = {
   "live.numbox": control,
   "live.menu": control,
   "live.comment": comment,
+  "live.object": liveObject,
   "live.thisdevice": thisDevice,
   "node.script": nodeScript,
   midiin: noInlet,

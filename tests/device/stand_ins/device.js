@@ -72,7 +72,7 @@ class Device {
         assert.ok(fits, `${String(atom).slice(0, 40)} is not an atom`);
       }
       for (const { source, destination } of wires) {
-        if (source[1] === outlet) this.boxes.get(destination[0]).inlet(message);
+        if (source[1] === outlet) this.boxes.get(destination[0]).inlet(message, destination[1]);
       }
     };
     box.inlet = BOXES[kind](box, this);
@@ -154,10 +154,11 @@ class Device {
   save() {
     const entries = this.storedBoxes.map((box) => [box.parameter.parameter_longname, box.value]);
     const cut = (key, value) => (typeof value === "string" ? value.slice(0, MOST_SAVED_CHARACTERS) : value);
-    return JSON.parse(JSON.stringify(Object.fromEntries(entries), cut));
+    return JSON.parse(JSON.stringify({ ...Object.fromEntries(entries), mapping: this.box("track").value }, cut));
   }
 
   load(saved) {
+    this.box("track").value = saved.mapping;
     for (const box of this.storedBoxes) {
       const { parameter_longname: name, parameter_initial: initial } = box.parameter;
       box.value = saved[name] ?? initial?.[0] ?? box.value;

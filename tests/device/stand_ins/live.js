@@ -9,8 +9,10 @@ const NOTE_DEFAULTS = {
 const NOTE_KEYS = ["note_id", "pitch", "start_time", "duration", ...Object.keys(NOTE_DEFAULTS)];
 const CLIP_DEFAULTS = {
   is_midi_clip: 1, is_recording: 0, looping: 1, loop_start: 0, loop_end: 16, start_marker: 0,
-  signature_numerator: 4, signature_denominator: 4,
+  signature_numerator: 4, signature_denominator: 4, name: "", muted: 0,
 };
+const [INSTRUMENT, MIDI_EFFECT] = [1, 4];
+const SCENES = 8;
 const TOUCHING = 1e-9;
 
 let lastId = 0; // never used twice, so a reopened Set has none of its old ids
@@ -38,6 +40,7 @@ class Clip extends LiveObject {
   notes = [];
   selected = new Set();
   writes = 0;
+  notesRead = 0;
   refusesNoteCalls = false;
   undoSteps = [];
   redoSteps = [];
@@ -100,8 +103,25 @@ class Clip extends LiveObject {
   };
 }
 
+// Its clips are those whose paths say so. Only a MIDI track may be asked for them.
+class Track extends LiveObject {
+  constructor(live, properties) {
+    super(live, `live_set tracks ${live.tracks.length}`, properties);
+    if (!properties.has_midi_input) return;
+    const clipsAt = (place) => live.clips.filter(({ path }) => path.startsWith(`${this.path} ${place} `));
+    const slot = (_, scene) => new LiveObject(live, "a slot", {
+      get clip() {
+        return [clipsAt(`clip_slots ${scene}`)[0] ?? { id: 0 }];
+      },
+    });
+    properties.clip_slots = Array.from({ length: SCENES }, slot);
+    Object.defineProperty(properties, "arrangement_clips", { get: () => clipsAt("arrangement_clips") });
+  }
+}
+
 class Live {
   objects = new Set();
+  tracks = [];
   observers = new Set();
   apiObjects = 0; // ever made: none is really freed
   listeners = 0;
@@ -112,21 +132,54 @@ class Live {
   mostNotesAWrite = Infinity;
 
   constructor() {
-    this.song = new LiveObject(this, "live_set", { tempo: 96 });
+    this.song = new LiveObject(this, "live_set", { tempo: 96, tracks: this.tracks });
     this.view = new LiveObject(this, "live_set view", {});
-    this.tracks = [0, 1].map((i) => new LiveObject(this, `live_set tracks ${i}`, {
-      name: `${i + 1}-MIDI`, is_frozen: 0, devices: [this.device()],
-    }));
+    this.addTrack();
+    this.addTrack();
   }
 
-  // `pads` makes it a Drum Rack, and names the pads that are filled, by pitch.
-  device({ pads, chains } = {}) {
-    const properties = { can_have_chains: +Boolean(pads || chains) };
-    properties.can_have_drum_pads = +Boolean(pads);
+  addTrack(properties) {
+    const usual = { name: `${this.tracks.length + 1}-MIDI`, is_frozen: 0, mute: 0, has_midi_input: 1 };
+    this.tracks.push(new Track(this, { ...usual, devices: [this.device()], ...properties }));
+    return this.tracks.at(-1);
+  }
+
+  // Put the tracks in this order. Any that is left out is deleted, with its clips.
+  arrange(tracks) {
+    const owners = this.clips.map((clip) => [clip, this.trackOf(clip)]);
+    this.tracks.filter((track) => !tracks.includes(track)).forEach((track) => this.objects.delete(track));
+    this.tracks.splice(0, Infinity, ...tracks);
+    this.tracks.forEach((track, i) => this.objects.add(Object.assign(track, { path: `live_set tracks ${i}` })));
+    for (const [clip, track] of owners) {
+      if (tracks.includes(track)) clip.path = clip.path.replace(/^live_set tracks \d+/, track.path);
+      else this.delete(clip);
+    }
+  }
+
+  trackOf(clip) {
+    return this.tracks.find((track) => clip.path.startsWith(`${track.path} `));
+  }
+
+  // A MIDI effect, or with a `name` an instrument. `chains` makes it an Instrument Rack. `pads` makes
+  // it a Drum Rack, and names the chain on each filled pad, or the chains of a layered one.
+  device({ name, pads, chains } = {}) {
+    const kind = pads ? "Drum Rack" : chains ? "Instrument Rack" : name ? "Sampler" : "Max MIDI Effect";
+    const properties = {
+      name: name ?? kind,
+      class_display_name: kind,
+      type: name || pads || chains ? INSTRUMENT : MIDI_EFFECT,
+      can_have_chains: +Boolean(pads || chains),
+      can_have_drum_pads: +Boolean(pads),
+    };
     if (pads) {
-      properties.drum_pads = Array.from({ length: 128 }, (_, note) => new LiveObject(this, "a pad", {
-        note, name: pads[note] ?? "C1", chains: pads[note] ? [new LiveObject(this, "a chain", {})] : [],
-      }));
+      properties.drum_pads = Array.from({ length: 128 }, (_, note) => {
+        const layers = [pads[note] ?? []].flat();
+        return new LiveObject(this, "a pad", {
+          note,
+          name: layers.length > 1 ? "Multi" : layers[0] ?? "C1",
+          chains: layers.map((layer) => new LiveObject(this, "a chain", { name: layer })),
+        });
+      });
     }
     if (chains) {
       properties.chains = chains.map((devices) => new LiveObject(this, "a chain", { devices }));
@@ -140,7 +193,10 @@ class Live {
 
   addClip(notes, { path, ...properties } = {}) {
     path ??= `live_set tracks 0 clip_slots ${this.clips.length} clip`;
-    const clip = new Clip(this, path, { ...CLIP_DEFAULTS, ...properties });
+    const placed = path.includes("clip_slots")
+      ? { is_arrangement_clip: 0 }
+      : { is_arrangement_clip: 1, start_time: 0, end_time: properties.loop_end ?? CLIP_DEFAULTS.loop_end };
+    const clip = new Clip(this, path, { ...CLIP_DEFAULTS, ...placed, ...properties });
     clip.selected.add(clip.add(notes).at(-1)?.note_id); // the last note drawn stays selected
     return clip;
   }
@@ -157,7 +213,7 @@ class Live {
   }
 
   isFrozen(clip) {
-    return this.tracks.some((track) => track.properties.is_frozen && clip.path.startsWith(track.path));
+    return this.trackOf(clip)?.properties.is_frozen;
   }
 
   changed(object, name) {
@@ -176,6 +232,8 @@ class Live {
   reopened() {
     const round = (key, value) => (typeof value === "number" ? +value.toPrecision(12) : value);
     const live = new Live();
+    live.arrange([]);
+    for (const { properties: { name, mute, has_midi_input } } of this.tracks) live.addTrack({ name, mute, has_midi_input });
     for (const clip of this.clips) {
       const notes = JSON.parse(JSON.stringify(clip.notes), round).reverse();
       const copy = live.addClip(notes, { ...clip.properties, path: clip.path });

@@ -53,8 +53,19 @@ class Relay {
     return { held, release };
   }
 
+  // Those that ask for a take.
   get begins() {
-    return this.sent.filter(([address]) => address === "/espressivo/begin");
+    return this.sent.filter((message) => message[0] === "/espressivo/begin" && !message.includes("identify"));
+  }
+
+  // The rows of the track that the latest request follows.
+  get followed() {
+    const id = this.begins.at(-1)[1];
+    const rows = [];
+    for (const [, , , first, ...values] of this.sent.filter((m) => m[0] === "/espressivo/follow" && m[1] === id)) {
+      for (let i = 0; i < values.length; i += 4) rows[first + i / 4] = values.slice(i, i + 4);
+    }
+    return rows;
   }
 
   // The keys of the latest request.

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from espressivo.doors.osc import workers
+from espressivo.doors.osc import answers
 from espressivo.engine import play
 from tests.doors.osc.harness import Harness
 from tests.doors.osc.messages import Peer
@@ -36,12 +36,12 @@ def engine(monkeypatch):
     engine = SimpleNamespace(calls=[], gate=threading.Event(), held_over=0)
     engine.gate.set()
 
-    def watched(score, settings, plan, *, like=None):
-        engine.calls.append(SimpleNamespace(score=score, settings=settings, plan=plan, like=like))
+    def watched(score, settings, plan, **others):
+        engine.calls.append(SimpleNamespace(score=score, settings=settings, plan=plan, **others))
         if len(score) > engine.held_over:
             engine.gate.wait()
         return play(score, settings, plan)
 
-    monkeypatch.setattr(workers, "play", watched)
+    monkeypatch.setattr(answers, "play", watched)
     yield engine
     engine.gate.set()

@@ -1,5 +1,6 @@
 """`espressivo serve` in a process of its own, on a free loopback port."""
 
+import os
 import re
 import subprocess
 import sys
@@ -17,14 +18,25 @@ class Served(NamedTuple):
     log: Path
 
 
+def environment_of(checkout):
+    """In which `ESPRESSIVO` runs another checkout's code and models. None is this one."""
+    return checkout and os.environ | {"PYTHONPATH": str(Path(checkout, "server").resolve())}
+
+
 @contextmanager
-def served():
+def served(checkout=None):
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "log"
         command = [*ESPRESSIVO, "serve", "--port", "0"]
         with (
             log.open("wb") as errors,
-            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as process,
+            subprocess.Popen(
+                command,
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+                env=environment_of(checkout),
+            ) as process,
         ):
             try:
                 listening = re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline())

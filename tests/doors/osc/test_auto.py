@@ -65,8 +65,10 @@ def test_the_python_client_says_what_its_score_knows_of_the_track(engine, settin
     assert call.settings.part == part
 
 
-def test_the_warm_up_runs_all_that_auto_can_choose(harness, engine, caplog):
+def test_the_warm_up_runs_all_that_auto_can_choose(harness, monkeypatch, caplog):
+    used, bundled = set(), catalog.bundled
+    monkeypatch.setattr(catalog, "bundled", lambda name: used.add(name) or bundled(name))
     harness.workers.warm()
-    harness.ask(*request(1, PORT, tune(2001), "amount", 0))  # it waits in the same lane
-    assert {call.settings.model for call in engine.calls} == {catalog.AUTO, *AUTO_MODELS}
+    harness.ask(*request(1, PORT, tune(2001), "mode", "flat"))  # it waits in the same lane
+    assert used >= set(AUTO_MODELS)
     assert "does not play" not in caplog.text

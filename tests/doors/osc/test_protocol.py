@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from espressivo import Score, Settings, __version__, perform
 from espressivo.core.settings import SPECS
-from espressivo.doors.osc import limits, protocol, workers
+from espressivo.doors.osc import answers, limits, protocol
 from espressivo.models import catalog
 from espressivo.storage import bundled
 from tests.doors.osc.harness import PORT, Harness
@@ -59,7 +59,7 @@ def test_the_reply_is_the_take_that_python_gives_in_the_requests_order(harness):
 def test_the_defaults_are_a_clips(harness, engine):
     _, pedal = result(harness.ask(*request(1, PORT, tune(20))))
     (call,) = engine.calls
-    assert call.settings == Settings(pedal="lengths", lock="auto", model="auto", part="auto")
+    assert call.settings == Settings(pedal="lengths", swell="off")
     assert call.plan.lock == "groove"
     assert (call.score.tempo, call.score.meter, call.score.loop) == (120, (4, 4), False)
     assert call.score.span_quarters == (0, 8)
@@ -77,7 +77,7 @@ def test_keys_reach_the_score_and_the_settings(harness, engine):
     assert call.plan.lock == "clip"
     assert call.settings == Settings(
         mode="humanize", lock="free", pedal="lengths", seed=-5, rubato=0.7, weight={"a": 1, "b": -2}
-    )
+    ).updated({"swell": "off"})
 
 
 @pytest.mark.parametrize("name", [name for name, spec in SPECS.items() if spec.range])
@@ -138,6 +138,15 @@ BAD = [
     (with_keys("pad", "Kick"), "message", "PITCH=NAME"),
     (with_keys("pad", "128=Kick"), "message", "a pitch up to 127"),
     (with_keys("summary", 2), "message", "summary must be"),
+    (with_keys("follow_part", "kazoo"), "setting", "follow_part must be one of auto"),
+    (with_keys("follow_pad", "Kick"), "message", "follow_pad must be PITCH=NAME"),
+    (with_keys("follow_count", limits.MAX_NOTES + 1), "limit", "follow_count 50,001"),
+    (with_keys("save", "x", "save_start", 1), "message", "save_start must be"),
+    (
+        [*with_keys("follow_count", 1), message("follow", 1, PORT, 0, 200, 0, 960, 64)],
+        "clip",
+        "in the followed track, note 0 has pitch 200",
+    ),
     (with_keys("loop", 2), "message", "loop must be"),
     (with_keys("amount"), "message", "a value for each key"),
     (with_keys("amount", b"blob"), "message", "type 'b'"),
@@ -197,7 +206,7 @@ def test_what_has_no_sender_to_answer_gets_one_line_of_log(harness, caplog, data
 
 
 def test_a_fault_of_the_servers_own_is_reported(harness, monkeypatch):
-    monkeypatch.setattr(workers, "play", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(answers, "play", lambda *_, **__: 1 / 0)
     ((*head, text),) = harness.ask(*with_keys())
     assert head == ["error", 1, "internal"]
     assert "ZeroDivisionError" in text
@@ -214,6 +223,7 @@ def damaged(draw):
 
 values = st.integers(-(2**40), 2**40) | st.floats(width=32) | st.text("aé=,1", max_size=4)
 OWN_KEYS = "tempo numerator denominator start end like_count track pad summary"
+OWN_KEYS += " instrument identify follow_count follow_track follow_part follow_pad"
 keys = st.sampled_from([*SPECS, *OWN_KEYS.split()])
 well_formed = st.builds(with_keys, keys, values) | st.builds(
     lambda index, value: request(1, PORT, [[*NOTE[:index], value, *NOTE[index + 1 :]]]),

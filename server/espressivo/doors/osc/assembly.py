@@ -16,7 +16,8 @@ import numpy as np
 
 from espressivo.core.units import Floats
 from espressivo.doors.osc import limits
-from espressivo.doors.osc.protocol import BEGIN, LIKE, NOTES, Begin, MessageError, Request
+from espressivo.doors.osc.protocol import BEGIN, MessageError
+from espressivo.doors.osc.request import Begin, Request
 from espressivo.errors import LimitError
 
 SETTLE_SECONDS = 0.05
@@ -73,14 +74,14 @@ class Assembly:
         if self._begin is None:
             return None
         try:
-            notes = self._join(NOTES, self._begin.note_count)
-            like = self._join(LIKE, self._begin.like_count)
+            joined = {name: self._join(name, count) for name, count in self._begin.counts.items()}
         except MessageError:
             self._keep({})
             raise
-        if notes is None or like is None:
+        whole = {address: rows for address, rows in joined.items() if rows is not None}
+        if len(whole) < len(joined):
             return None
-        request = Request(self._begin, notes, like)
+        request = Request(self._begin, whole)
         self._taken = frozenset(part.fingerprint for part in self._parts.values())
         self.is_new = False
         self._keep({})
@@ -114,7 +115,7 @@ class Assembly:
 
     def _schedule(self, now: float) -> None:
         begin = self._begin
-        if begin is None or self._row_count < begin.note_count + begin.like_count:
+        if begin is None or self._row_count < sum(begin.counts.values()):
             self.ready_at = None
         else:
             self.ready_at = now + SETTLE_SECONDS * self._may_be_mixed()

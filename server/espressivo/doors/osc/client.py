@@ -5,7 +5,6 @@ import socket
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +19,19 @@ from espressivo.errors import EspressivoError
 
 RESEND_SECONDS = 1.0
 
+# The numbers in a row of each table of a reply, in the order in which `result/begin` counts them.
+_WIDTHS = {protocol.RESULT_NOTES: 4, protocol.RESULT_PEDAL: 2, protocol.RESULT_SWELL: 2}
 
-class Reply(NamedTuple):
+
+class _NotesAndPedal(NamedTuple):
     notes: Ints  # rows of pitch, onset, duration and velocity, in the request's order
     pedal: Ints  # rows of tick and value
+
+
+class Reply(_NotesAndPedal):
+    """It unpacks as notes and pedal."""
+
+    swell: Ints = np.zeros((0, 2), int)  # rows of tick and value, if `swell` was asked for
 
 
 class Status(NamedTuple):
@@ -46,9 +54,11 @@ class Client:
     def close(self) -> None:
         self._socket.close()
 
-    def perform(self, score: Score, **settings: wire.Argument) -> Reply:
+    def perform(
+        self, score: Score, *, follow: Score | None = None, **settings: wire.Argument
+    ) -> Reply:
         id, parts = next(self._ids), _Parts()
-        request = write_request(id, self._socket.getsockname()[1], score, **settings)
+        request = write_request(id, self._socket.getsockname()[1], score, follow=follow, **settings)
         deadline = time.monotonic() + self._patience_seconds
         while time.monotonic() < deadline:
             self._send(request)
@@ -95,18 +105,31 @@ def ask_status(port: int, patience_seconds: float = 0.5) -> Status | None:
     return None
 
 
-def write_request(id: int, reply_port: int, score: Score, **settings: wire.Argument) -> list[bytes]:
+def write_request(
+    id: int,
+    reply_port: int,
+    score: Score,
+    *,
+    follow: Score | None = None,
+    **settings: wire.Argument,
+) -> list[bytes]:
     start, end = (round(edge * TICKS_PER_QUARTER) for edge in score.span_quarters)
     upper, lower = score.meter
     keys = {"tempo": score.tempo, "numerator": upper, "denominator": lower}
     clip = keys | {"start": start, "end": end, "loop": int(score.loop)}
     pairs = [*clip.items(), *_track_pairs(score), *settings.items()]  # a key's last value counts
+    notes = [*protocol.write_rows(protocol.NOTES, [id, reply_port], _rows(score))]
+    if follow is not None:
+        followed = [("count", len(follow)), *_track_pairs(follow)]
+        pairs += [(f"follow_{key}", value) for key, value in followed]
+        notes += protocol.write_rows(protocol.FOLLOW, [id, reply_port], _rows(follow))
+    begin = wire.encode(protocol.BEGIN, id, reply_port, len(score), *itertools.chain(*pairs))
+    return [begin, *notes]
+
+
+def _rows(score: Score) -> Ints:
     ticks = np.rint(np.array([score.onset_quarters, score.duration_quarters]) * TICKS_PER_QUARTER)
-    rows = np.column_stack([score.pitch, *ticks.astype(int), score.velocity])
-    return [
-        wire.encode(protocol.BEGIN, id, reply_port, len(score), *itertools.chain(*pairs)),
-        *protocol.write_rows(protocol.NOTES, [id, reply_port], rows),
-    ]
+    return np.column_stack([score.pitch, *ticks.astype(int), score.velocity])
 
 
 def _track_pairs(score: Score) -> list[tuple[str, wire.Argument]]:
@@ -117,31 +140,34 @@ def _track_pairs(score: Score) -> list[tuple[str, wire.Argument]]:
     part = "drums" if track.part == AUTO and score.channel[0] == DRUM_CHANNEL else track.part
     return [
         *([("track", track.name)] if track.name else []),
+        *([("instrument", track.instrument)] if track.instrument else []),
         *([("part", part)] if part != AUTO else []),
         *(("pad", f"{pitch}={name}") for pitch, name in track.pad_names),
     ]
 
 
-@dataclass
 class _Parts:
     """A reply's messages, which may come in any order, or twice."""
 
-    counts: tuple[wire.Argument, ...] = ()
-    notes: dict[int, list[int]] = field(default_factory=dict)
-    pedal: dict[int, list[int]] = field(default_factory=dict)
+    def __init__(self) -> None:
+        self._counts: tuple[wire.Argument, ...] = ()
+        self._tables: dict[str, dict[int, list[int]]] = {address: {} for address in _WIDTHS}
 
     def add(self, address: str, body: tuple[wire.Argument, ...]) -> Reply | None:
         """The reply, once it is whole."""
         if address == protocol.ERROR:
             raise EspressivoError(body[-1])
         if address == protocol.RESULT_BEGIN:
-            self.counts = body
-        elif address in (protocol.RESULT_NOTES, protocol.RESULT_PEDAL):
-            rows, width = (self.notes, 4) if address == protocol.RESULT_NOTES else (self.pedal, 2)
-            rows.update(enumerate(np.reshape(body[1:], (-1, width)).tolist(), int(body[0])))
-        if self.counts != (len(self.notes), len(self.pedal)):
+            self._counts = (*body, 0)[: len(_WIDTHS)]
+        elif address in _WIDTHS:
+            rows = np.reshape(body[1:], (-1, _WIDTHS[address])).tolist()
+            self._tables[address].update(enumerate(rows, int(body[0])))
+        if self._counts != tuple(map(len, self._tables.values())):
             return None
-        return Reply(_in_order(self.notes, 4), _in_order(self.pedal, 2))
+        notes, pedal, swell = map(_in_order, self._tables.values(), _WIDTHS.values())
+        reply = Reply(notes, pedal)
+        reply.swell = swell
+        return reply
 
 
 def _in_order(rows: dict[int, list[int]], width: int) -> Ints:

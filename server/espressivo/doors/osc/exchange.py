@@ -1,13 +1,14 @@
 """One request and its answer."""
 
 import hashlib
+import ipaddress
 from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
 from espressivo.doors.osc import limits
 from espressivo.doors.osc.assembly import Assembly
-from espressivo.doors.osc.protocol import Request
+from espressivo.doors.osc.request import Request
 from espressivo.doors.osc.workers import Job
 
 # A burst fits Windows' 64 kB socket buffer, and Max's queue of 512 messages lasts for 16 bursts.
@@ -24,6 +25,11 @@ class Key(NamedTuple):
     @property
     def client(self) -> tuple[str, int]:
         return self.host, self.reply_port
+
+    @property
+    def is_on_this_computer(self) -> bool:
+        address = ipaddress.ip_address(self.host)
+        return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
     def __str__(self) -> str:
         return f"{self.host}:{self.reply_port} #{self.id}"
@@ -82,4 +88,5 @@ class Exchange:
 
 def _digest(request: Request) -> bytes:
     begin = repr(request.begin.arguments).encode()
-    return hashlib.blake2b(begin + request.notes.tobytes() + request.like_notes.tobytes()).digest()
+    notes = b"".join(rows.tobytes() for rows in request.rows.values())
+    return hashlib.blake2b(begin + notes).digest()

@@ -1,6 +1,6 @@
 """What the server takes on. Together these keep its memory flat, whatever arrives."""
 
-MAX_NOTES = 50_000  # in a request, and again in its reference; twice this would pass 300 MB
+MAX_NOTES = 50_000  # in a request, and again in its reference and in the track that it follows
 MAX_NOTES_A_MESSAGE = 60  # Max may cut a list at 256 items
 MAX_MESSAGE_BYTES = 8_192
 MAX_MESSAGES_A_REQUEST = 6_000

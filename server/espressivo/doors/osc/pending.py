@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from espressivo.doors.osc import limits, protocol, wire
 from espressivo.doors.osc.exchange import Exchange, Key
-from espressivo.doors.osc.protocol import MessageError, Request
+from espressivo.doors.osc.protocol import MessageError
+from espressivo.doors.osc.request import Begin, Request, read_begin
 from espressivo.doors.osc.workers import Job, Workers
 from espressivo.errors import EspressivoError
 from espressivo.models import catalog
@@ -81,7 +82,7 @@ class PendingRequests:
             return
         begin = None
         try:
-            begin = protocol.read_begin(body)
+            begin = _permitted(read_begin(body), key)
         finally:
             assembly.add_begin(begin, fingerprint, now)
 
@@ -146,6 +147,12 @@ class PendingRequests:
             log.warning("%s", text)
         if self._complaints == MOST_COMPLAINTS:
             log.warning("Many bad messages are arriving. For a few seconds, none will be shown.")
+
+
+def _permitted(begin: Begin, key: Key) -> Begin:
+    if begin.file and not key.is_on_this_computer:
+        raise MessageError("only a client on this computer, at 127.0.0.1, may save a take")
+    return begin
 
 
 def _sender(message: wire.Message, host: str) -> Key:

@@ -4,23 +4,26 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import replace
 
 from espressivo.core.settings import AUTO, CLIP_DEFAULTS, Settings
 from espressivo.doors.osc import limits
+from espressivo.doors.osc.answers import answer
 from espressivo.doors.osc.protocol import (
     BusyError,
     InternalError,
-    Request,
     write_error,
-    write_result,
 )
-from espressivo.engine import Host, make_plan, perform, play
-from espressivo.engine.choice import AUTO_MODELS, DRUMS
+from espressivo.doors.osc.request import Request
+from espressivo.engine import perform
 from espressivo.errors import EspressivoError
 from espressivo.examples import EXAMPLES
 
 LARGE_NOTES = 2_000
+# An example and a part for each model that `auto` can choose. Most first clicks are on a loop.
+_WARM_UPS = (
+    *(("chords", part) for part in (AUTO, "keyboard", "guitar", "drums")),
+    ("nocturne", "keyboard"),
+)
 
 Job = Future[list[bytes]]
 
@@ -69,7 +72,7 @@ class Workers:
 
     def _answer(self, request: Request, id: int, name: str) -> list[bytes]:
         try:
-            reply, line = _play(request, id)
+            reply, line = answer(request, id)
             log.info("%s: %s", name, line)
         except EspressivoError as error:
             reply, line = [write_error(id, error)], str(error)
@@ -83,20 +86,9 @@ class Workers:
 
 
 def _warm() -> None:
-    """The model for a loop comes first, since most first clicks are on one."""
-    clip, settings = EXAMPLES["chords"], Settings().updated(CLIP_DEFAULTS).on_daw_clock()
-    for model in (AUTO, *AUTO_MODELS):
+    for example, part in _WARM_UPS:
+        settings = Settings(part=part).updated(CLIP_DEFAULTS).on_daw_clock()
         try:
-            perform(clip, replace(settings, model=model, part="drums" if model == DRUMS else AUTO))
+            perform(EXAMPLES[example], settings)
         except EspressivoError as error:
-            log.warning("The model %s does not play: %s", model, error)
-
-
-def _play(request: Request, id: int) -> tuple[list[bytes], str]:
-    """The reply, and a line that says what was done."""
-    started = time.perf_counter()
-    score, settings = request.score(), request.begin.settings
-    take = play(score, settings, make_plan(score, settings, Host.CLIP), like=request.like())
-    reply = write_result(id, take, with_summary=request.begin.wants_summary)
-    milliseconds = 1000 * (time.perf_counter() - started)
-    return reply, f"{len(request.notes)} notes, {take.summary}, {milliseconds:.0f} ms"
+            log.warning("A model does not play: %s", error)
