@@ -1,7 +1,8 @@
 """How fast and how light Espressivo is: `python -m tests.benchmarks.osc`.
 
 Round trips run from the first datagram sent to the last one received, against a server process.
-The cases take turns, so a busy moment slows all alike. Memory and CPU are read on Linux only.
+With `--baseline`, a server of another checkout gets the same clips. The cases take turns,
+so a busy moment slows all alike. Memory and CPU are read on Linux only.
 """
 
 import argparse
@@ -11,10 +12,11 @@ import re
 import subprocess
 import tempfile
 import time
-from contextlib import closing
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,43 +27,25 @@ from espressivo.doors.osc.limits import MAX_NOTES
 from espressivo.doors.osc.server import widen_buffer
 from espressivo.engine import make_plan
 from espressivo.engine.loops import express_loop
-from espressivo.examples import EXAMPLES, LOOPS
+from espressivo.examples import LOOPS
 from espressivo.examples.beats import BEATS
 from espressivo.models import catalog
+from tests.benchmarks.osc_music import CLIP, new_music, played_beat, sixteen_bars, strums
 from tests.doors.osc.messages import Peer, chunks, read, tune
-from tests.doors.osc.process import ESPRESSIVO, served
+from tests.doors.osc.process import ESPRESSIVO, environment_of, served
 
-CLIP = EXAMPLES["nocturne"]
 CLICK = Settings().on_daw_clock()
 HAS_PROC = Path("/proc/self/status").exists()
+AFTER_THE_RUNS = "Peak memory, after the runs above"
 FLOOD_MESSAGES, IDLE_SECONDS = 20_000, 3
 
 ids = itertools.count(1)
-random = np.random.default_rng(0)
-
-
-def repeated(score, times):
-    notes, length = np.tile(np.arange(len(score)), times), score.span_quarters[1]
-    onset = score.onset_quarters[notes] + np.arange(times).repeat(len(score)) * length
-    return score.select(notes, onset_quarters=onset, end_quarters=times * length)
-
-
-def new_music(times=1, *, loop=False):
-    """The clip `times` over, with one note in twenty moved an octave, so that no cache knows it."""
-    music = repeated(CLIP, times)
-    return replace(music, pitch=music.pitch + 12 * (random.random(len(music)) < 0.05), loop=loop)
-
-
-def sixteen_bars(pattern, *, loop):
-    """Four bars four times, with notes left out at random until it has as many as the clip."""
-    music = repeated(pattern, 4)
-    return music.select(np.sort(random.choice(len(music), len(CLIP), replace=False)), loop=loop)
-
 
 MUSIC = {
     "piece": new_music,
     "looped piece": partial(new_music, loop=True),
     "drawn loop": partial(sixteen_bars, LOOPS["house-stabs"], loop=True),
+    "guitar loop": strums,
 }
 
 
@@ -71,10 +55,19 @@ def timed(work, *arguments):
     return time.perf_counter() - started
 
 
+@contextmanager
+def connected(checkout):
+    with served(checkout) as server, Peer(server.port) as peer:
+        widen_buffer(peer)
+        yield server, peer
+
+
 def round_trip(peer, score, **settings):
     def exchange(datagrams):
         peer.post(*datagrams)
         name, _, *counts = reply = read(peer.recv(65_535))
+        if name == "result/part":
+            return
         assert name == "result/begin", reply
         for _ in range(sum(-(-count // 60) for count in counts)):
             peer.recv(65_535)
@@ -87,6 +80,10 @@ def again(peer, music, **settings):
     return round_trip(peer, music, **settings)
 
 
+def following(peer, music):
+    return round_trip(peer, music, follow=played_beat())
+
+
 def eager_paper():
     """The model's reading alone, with no transport or shaping, which can only flatter it."""
     try:
@@ -94,61 +91,77 @@ def eager_paper():
     except ImportError:
         return None
     read = partial(eager_model().express, settings=Settings(model="paper"))
-    return lambda music: timed(express_loop, music, read) if music.loop else timed(read, music)
+    return lambda _, music: timed(express_loop, music, read) if music.loop else timed(read, music)
 
 
-def round_trips(peer, rounds):
-    """Seconds for each case, under its music and its name. A period of 5 is every fifth round."""
-    click, eager, cases = partial(round_trip, peer), eager_paper(), {}
+class Case(NamedTuple):
+    period: int  # 5 is every fifth round
+    new_music: Callable
+    run: Callable | None  # takes a peer and the music, and gives seconds
+    has_baseline: bool = True
+
+
+def all_cases():
+    """Under each one's music and name."""
+    eager, cases = eager_paper(), {}
     for name, new in MUSIC.items():
-        cases[name, "no settings"] = 1, new, click
-        cases[name, "`paper` in ONNX"] = 5, new, partial(click, model="paper")
-        cases[name, "`paper` in eager PyTorch, without OSC"] = 5, new, eager
-        cases[name, "choosing alone, without OSC"] = 1, new, lambda x: timed(make_plan, x, CLICK)
-    cases |= {
-        ("piece", "a new take"): (2, new_music, partial(again, peer, seed=1)),
-        ("piece", "a knob turned"): (2, new_music, partial(again, peer, amount=1.25)),
-        ("piece", "humanize: the transport's floor"): (
-            1,
-            new_music,
-            partial(click, mode="humanize"),
-        ),
-        ("piece", "ten times the notes"): (5, partial(new_music, 10), click),
-        ("piece", "a 16-bar beat in its place"): (
-            1,
-            partial(sixteen_bars, BEATS["funk"], loop=False),
-            partial(click, part="drums"),
-        ),
+        own = {
+            "no settings": (1, round_trip),
+            "new notes with seed 1": (2, partial(round_trip, seed=1)),
+            f"following a {len(CLIP)}-hit beat": (1, following, False),
+            "asking what it is": (2, partial(round_trip, identify=1), False),
+            "choosing alone, without OSC": (1, lambda _, x: timed(make_plan, x, CLICK), False),
+        }
+        if new is not strums:
+            own["`paper` in ONNX"] = 5, partial(round_trip, model="paper")
+            own["`paper` in eager PyTorch, without OSC"] = 5, eager, False
+        cases |= {(name, key): Case(period, new, *rest) for key, (period, *rest) in own.items()}
+    beat = partial(sixteen_bars, BEATS["funk"], loop=False)
+    of_the_piece = {
+        "a new take": Case(2, new_music, partial(again, seed=1)),
+        "a knob turned": Case(2, new_music, partial(again, amount=1.25)),
+        "humanize: the transport's floor": Case(1, new_music, partial(round_trip, mode="humanize")),
+        "ten times the notes": Case(5, partial(new_music, 10), round_trip),
+        "a 16-bar beat in its place": Case(1, beat, partial(round_trip, part="drums")),
     }
-    seconds = {key: [] for key in sorted(cases, key=lambda key: key[0] != "piece")}
+    cases |= {("piece", key): case for key, case in of_the_piece.items()}
+    return dict(sorted(cases.items(), key=lambda item: item[0][0] != "piece"))
+
+
+def round_trips(peer, baseline, rounds):
+    """For each case, its seconds here and at the baseline."""
+    cases = all_cases()
+    seconds = {key: ([], []) for key in cases}
     for turn in range(rounds + 1):
-        for key, (every, new, case) in cases.items():
-            if case and turn % every == 0:
-                seconds[key].append(case(new()))
-    return {key: times[1:] for key, times in seconds.items()}  # the first turn warms up
+        for key, case in cases.items():
+            if case.run and turn % case.period == 0:
+                music = case.new_music()
+                seconds[key][0].append(case.run(peer, music))
+                if baseline and case.has_baseline:
+                    seconds[key][1].append(case.run(baseline, music))
+    return {key: (new[1:], old[1:]) for key, (new, old) in seconds.items()}  # turn 0 warms up
 
 
 def print_round_trips(seconds):
-    print(f"| {len(CLIP)} notes | Runs | Median | 99th percentile | Times no settings |")
-    print("|---|--:|--:|--:|--:|")
-    for (music, name), times in seconds.items():
-        if not times:
-            print(f"| A {music}: {name} | 0 | not installed | | |")
-            continue
-        median, slow = np.percentile(times, [50, 99]) * 1000
-        ratio = np.median(times) / np.median(seconds[music, "no settings"])
-        print(
-            f"| A {music}: {name} | {len(times)} | {median:.1f} ms | {slow:.1f} ms | {ratio:.2f} |"
-        )
+    print(f"| {len(CLIP)} notes | Runs | Median | 99th percentile | Times no settings | Baseline |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for (music, name), (times, old_times) in seconds.items():
+        cells = ["not installed", "", "", ""]
+        if times:
+            median, slow = np.percentile(times, [50, 99]) * 1000
+            ratio = np.median(times) / np.median(seconds[music, "no settings"][0])
+            old = f"{np.median(old_times) * 1000:.1f} ms" if old_times else ""
+            cells = [f"{median:.1f} ms", f"{slow:.1f} ms", f"{ratio:.2f}", old]
+        print(f"| A {music}: {name} | {len(times)} | {' | '.join(cells)} |")
     print()
     for name, new in MUSIC.items():
         print(f"With no settings, the {name} is played as: {make_plan(new(), CLICK).summary}.")
 
 
-def start_up():
+def start_up(checkout):
     """Seconds from starting the process to the first pong, and to the first whole take."""
     started = time.perf_counter()
-    with served() as server, Peer(server.port) as peer:
+    with connected(checkout) as (_, peer):
         peer.ping()
         pong = time.perf_counter() - started
         round_trip(peer, CLIP)
@@ -177,7 +190,7 @@ def flood(peer):
 
 
 def footprint(server, peer):
-    yield "Peak memory, after the runs above", peak_memory(server)
+    yield AFTER_THE_RUNS, peak_memory(server)
     for name in catalog.names():
         round_trip(peer, CLIP, model=name)
     yield f"Peak memory, with all {len(catalog.names())} models loaded", peak_memory(server)
@@ -196,36 +209,50 @@ def footprint(server, peer):
     yield f"CPU time in {IDLE_SECONDS} s idle", f"{cpu_seconds(server) - before:.2f} s"
 
 
-def folder_notes_a_second(files):
+def folder_notes_a_second(files, checkout):
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in"), Path(folder, "out")
         source.mkdir()
         for number in range(files):
             (source / f"{number}.mid").write_bytes(score_to_midi(new_music(10)))
         command = [*ESPRESSIVO, "render", source, "-o", output]
-        seconds = timed(lambda: subprocess.run(command, check=True, capture_output=True))
+        options = {"check": True, "capture_output": True, "env": environment_of(checkout)}
+        seconds = timed(lambda: subprocess.run(command, **options))
         assert len(list(output.iterdir())) == files
     return files * 10 * len(CLIP) / seconds
+
+
+def without_a_client(checkout, files):
+    pong, take = np.median([start_up(checkout) for _ in range(3)], axis=0)
+    folder = f"`render`, {files} files of {10 * len(CLIP):,} notes, start-up included"
+    return {
+        "Start to first pong": f"{pong:.2f} s",
+        "Start to first take": f"{take:.2f} s",
+        folder: f"{folder_notes_a_second(files, checkout):,.0f} notes/s",
+    }
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=200, help="5 or more. Default: 200.")
-    rounds = max(parser.parse_args().rounds, 5)
-    files = rounds // 5
+    parser.add_argument("--baseline", type=Path, metavar="CHECKOUT", help="Such as a release's.")
+    arguments = parser.parse_args()
+    rounds, checkout = max(arguments.rounds, 5), arguments.baseline
+    if checkout and not (checkout / "server" / "espressivo").is_dir():
+        parser.error(f"{checkout} is not a checkout of Espressivo")
 
-    pong, take = np.median([start_up() for _ in range(3)], axis=0)
-    rows = {"Start to first pong": f"{pong:.2f} s", "Start to first take": f"{take:.2f} s"}
-    with served() as server, Peer(server.port) as peer:
-        widen_buffer(peer)
-        print_round_trips(round_trips(peer, rounds))
-        rows.update(footprint(server, peer) if HAS_PROC else ())
-    folder = f"`render`, {files} files of {10 * len(CLIP):,} notes, start-up included"
-    rows[folder] = f"{folder_notes_a_second(files):,.0f} notes/s"
+    rows = without_a_client(None, rounds // 5)
+    old_rows = without_a_client(checkout, rounds // 5) if checkout else {}
+    baseline = connected(checkout) if checkout else nullcontext((None, None))
+    with connected(None) as (server, peer), baseline as (old_server, old_peer):
+        print_round_trips(round_trips(peer, old_peer, rounds))
+        if HAS_PROC:
+            old_rows |= {AFTER_THE_RUNS: peak_memory(old_server)} if checkout else {}
+            rows.update(footprint(server, peer))
 
-    print(f"\n| On {os.cpu_count()} cores | |\n|---|--:|")
+    print(f"\n| On {os.cpu_count()} cores | | Baseline |\n|---|--:|--:|")
     for name, figure in rows.items():
-        print(f"| {name} | {figure} |")
+        print(f"| {name} | {figure} | {old_rows.get(name, '')} |")
 
 
 if __name__ == "__main__":
