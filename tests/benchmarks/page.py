@@ -23,7 +23,7 @@ from tests.pages.compare.bands import TWELVE, band
 from tests.pages.compare.driving import choose_file, run, settle, visit
 
 NOTES = 5_000
-BAND_BARS = 77  # of twelve tracks: 6,006 notes
+BAND_BARS = 80  # of twelve tracks: 6,000 notes
 PAUSE_MS = 300  # between moves
 DEFAULT = Settings().model
 MOVES = {  # the model, the control, and its value on each turn

@@ -3,7 +3,8 @@
 window.spy = {
   blocks: [], // [time, peak, power] from tap.js
   runs: [], // each time that a new take or place starts to sound
-  gaps: 0, // stretches that came too late to join the one before
+  gaps: 0, // pieces of sound that start after the run's last one has ended
+  soundsUntil: 0,
   paints: 0,
   words: [], // on the roll, as it was last painted
 };
@@ -37,7 +38,9 @@ AudioNode.prototype.connect = function (target) {
 const { start } = AudioBufferSourceNode.prototype;
 AudioBufferSourceNode.prototype.start = function (time, offset) {
   const heardAt = performance.now() + 1000 * (time - this.context.currentTime);
-  spy.gaps += Boolean(spy.runs.at(-1)) && offset > 0.001;
+  const continues = Boolean(spy.runs.at(-1));
+  spy.gaps += continues && time > spy.soundsUntil + 0.001;
+  spy.soundsUntil = Math.max(continues ? spy.soundsUntil : 0, time - offset + this.buffer.duration);
   spy.runs[spy.runs.length - 1] ??= { time, offset, heardAt };
   return start.call(this, time, offset);
 };

@@ -8,12 +8,18 @@ from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
+import numpy as np
 import pytest
 
+from espressivo import Settings
 from espressivo.cli import main
+from espressivo.doors.midi import parse_song
+from espressivo.pages.compare.routes import Comparison
 from espressivo.pages.compare.songs import MOST_UPLOADS
+from espressivo.pages.sound.piano import SAMPLE_RATE
+from espressivo.pages.web import Request
 from espressivo.storage import bundled
-from tests.pages.sound.listening import midi_of
+from tests.pages.sound.listening import bundled_piano, decibels, midi_of
 
 SONG = midi_of([(60 + i, i / 4, 0.25, 64) for i in range(8)])
 
@@ -77,3 +83,17 @@ def test_old_uploads_make_room_and_the_given_file_stays(serve):
     first, second, *_ = [ask(url, "songs", SONG, name=n)["id"] for n in range(MOST_UPLOADS + 1)]
     assert "Open it again" in ask(url, "sheet", song=first)["error"]
     assert all("written" in ask(url, "sheet", song=song) for song in (second, given))
+
+
+def test_a_sketch_is_the_stretch_but_for_the_echo_of_earlier_notes():
+    song = parse_song(midi_of([(60, 0, 0.1, 90), (67, 0.2, 2, 90)], name="Piano"), "song")
+    routes = Comparison(song, Settings(), piano=bundled_piano()).routes()
+    id = json.loads(routes["GET /api/setup"](Request({})).body)["songs"][0]["id"]
+
+    def frames(route, **query):
+        answer = routes[f"GET /api/{route}"](Request({"song": id, "mode": "flat", **query}))
+        return np.frombuffer(answer.body, np.int16).reshape(-1, 2) / 32768
+
+    sketch = frames("sketch", ms="300")
+    whole = frames("sound", stretch="0")[300 * SAMPLE_RATE // 1000 :][: len(sketch)]
+    assert 15 < decibels(whole) - decibels(whole - sketch) < 70

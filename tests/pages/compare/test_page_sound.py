@@ -11,6 +11,18 @@ from tests.pages.sound.listening import bundled_piano, midi_of
 
 # A hum that never pauses: a gap in it can only be the page's.
 HUM = midi_of([(40 + 5 * i % 24, i / 8, 1, 70) for i in range(480)], name="Piano")
+# The music waits for each request for sound, so that no machine is too slow for a sketch.
+ON_THE_AUDIO_CLOCK = """() => {
+  const request = fetch;
+  performance.now = () => 1000 * (spy.context?.currentTime ?? 0);
+  window.fetch = async (url, options) => {
+    if (!spy.runs.length || !/sound|sketch/.test(url)) return request(url, options);
+    await spy.context.suspend();
+    const body = await (await request(url)).arrayBuffer();
+    await spy.context.resume();
+    return new Response(body);
+  };
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -156,3 +168,16 @@ def test_play_asks_again_for_a_take_that_failed(page, serve, piano):
     start = run(page, 0)["time"]
     assert hear(page, start, start + 0.2)[0].max() > 0.01
     assert not page.is_visible("#notice")
+
+
+def test_a_sketch_sounds_first_and_its_stretch_takes_over_without_a_step(page, serve, piano):
+    visit(page, serve(band({"Organ": [(69, 0, 64)]}), piano=piano), listening=True)
+    page.evaluate(ON_THE_AUDIO_CLOCK)
+    page.keyboard.press("Space")
+    hear(page, 0, run(page, 0)["time"] + 2)
+    with page.expect_request("**/api/sketch?*"):
+        page.keyboard.press("n")
+    start = run(page, 1)["time"]
+    peak, _ = hear(page, start + 0.03, start + 1.2)
+    assert 0.6 < peak.min() / np.median(peak) < peak.max() / np.median(peak) < 1.4
+    assert page.evaluate("[spy.runs.length, spy.gaps]") == [2, 0]

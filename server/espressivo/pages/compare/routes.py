@@ -25,11 +25,13 @@ from espressivo.pages.compare.store import RECORDINGS, Store
 from espressivo.pages.compare.takes import PageTake, Pattern
 from espressivo.pages.sound.loudness import limited, matched_gain
 from espressivo.pages.sound.piano import INSTALL, SAMPLE_RATE, Piano
+from espressivo.pages.sound.sampler import RING_SECONDS
 from espressivo.pages.sound.wav import record
 from espressivo.pages.web import PageServer, Request, Response, Routes, static_routes
 from espressivo.pages.web.messages import CONTENT_TYPES
 
 STRETCH_SECONDS = 2
+SKETCH_SECONDS, SKETCH_RING_SECONDS = 0.8, 0.1
 MOST_TAKES = 12
 
 
@@ -100,6 +102,7 @@ class Comparison:
             "GET /api/sheet": self._sheet,
             "GET /api/take": self._take,
             "GET /api/sound": self._sound,
+            "GET /api/sketch": self._sketch,
             "GET /api/take.mid": self._midi,
             "GET /api/take.wav": self._wav,
         }
@@ -142,15 +145,26 @@ class Comparison:
         return Response.json(self._pattern(self._query(request.query)).drawing())
 
     def _sound(self, request: Request) -> Response:
-        """One stretch, as 16-bit stereo frames. A mute changes the level of no other track."""
+        """One stretch. It joins its neighbours sample for sample."""
         values = dict(request.query)
         start = whole_number(values.pop("stretch", ""), "stretch") * STRETCH_SECONDS
+        return self._frames(values, start, STRETCH_SECONDS, RING_SECONDS)
+
+    def _sketch(self, request: Request) -> Response:
+        """Sound to go on with until the stretch comes. It leaves out the echo of earlier notes."""
+        values = dict(request.query)
+        start = whole_number(values.pop("ms", ""), "ms") / 1000
+        return self._frames(values, start, SKETCH_SECONDS, SKETCH_RING_SECONDS)
+
+    def _frames(self, values: dict[str, str], start: float, length: float, ring: float) -> Response:
+        """In 16-bit stereo. A mute changes the level of no other track."""
         muted = values.pop("mute", "").split(",")
         query = self._query(values)
         take, written = self._pattern(query), self._perform(query.as_written).pattern(query.pattern)
         gain = self._gain(take.strikes, written.strikes)
         heard = take.strikes.without([place for place, key in enumerate(take.keys) if key in muted])
-        samples = self._need_piano().play(heard, start, start + STRETCH_SECONDS)
+        heard = heard.select(heard.damped_seconds + ring > start)
+        samples = self._need_piano().play(heard, start, start + length)
         return Response(np.rint(limited(gain * samples) * 32767).astype(np.int16).tobytes())
 
     def _midi(self, request: Request) -> Response:

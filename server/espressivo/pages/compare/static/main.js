@@ -24,7 +24,11 @@ const choices = new Choices((names) => {
 const panel = new Panel(setup, choices, { onSliders: refresh });
 const queries = new Queries(choices, panel);
 const versions = new Versions(setup.page.version ?? setup.version, () => refresh({ picked: true }));
-const transport = new Transport(setup.sound, { onPlay: retry, onChange: () => queries.song && session.remember() });
+const transport = new Transport(setup.sound, {
+  onPlay: retry,
+  onChange: () => queries.song && session.remember(),
+  isBusy: () => takes.areChanging,
+});
 const tracks = new Tracks(choices, panel, { onMix: refresh, onPoint: (place) => transport.point(place) });
 const kept = new Kept({ onRecall: recall, onEdit: (id, take) => attempt(() => session.editTake(id, take)) });
 const takes = new Takes({ onTake: present, onError: fail, mustWait: () => transport.awaitsSound });

@@ -1,12 +1,12 @@
 // Plays the chosen take. A switch, a new setting, a jump and a loop's seam are all one move: once
 // the new sound is at hand, a new run fades in as the old one fades out. So there is never a gap.
 
-import { Run } from "./run.js";
+import { LEAD_SECONDS, Run } from "./run.js";
 import { Stretches } from "./stretches.js";
 
 const TICK_MILLISECONDS = 25;
-const LEAD_SECONDS = 0.025; // from a decision until it sounds
 const READY_SECONDS = 0.15; // of sound at hand before a run may start
+const SKETCHED_SECONDS = 0.5; // the same, of a sketch
 const SEAM_SECONDS = 0.15; // how long before its seam a loop's next turn is scheduled
 const FETCHED_SECONDS = 2.5; // ahead of the playhead
 const EARLY_SECONDS = 0.04; // a note may lead its beat by this much, and still belong to it
@@ -25,9 +25,9 @@ export class Player {
   #coming = null; // the take to sound next
   #others = [];
 
-  /** With `sound` null there is only a playhead. */
-  constructor(sound, { onChange, onError }) {
-    this.onChange = onChange;
+  /** With `sound` null there is only a playhead. While `isBusy` gives true, the other takes' sound is not fetched. */
+  constructor(sound, { onChange, onError, isBusy }) {
+    Object.assign(this, { onChange, isBusy });
     if (!sound) return;
     this.#stretches = new Stretches(sound, {
       onArrival: () => this.#tick(),
@@ -47,9 +47,9 @@ export class Player {
     return run.take.quartersAt(run.secondsAt(time));
   }
 
-  /** Whether another take is to sound as soon as it can. */
+  /** Whether the chosen take is to sound as soon as it can, and does not yet in full. */
   get awaitsSound() {
-    return Boolean(this.#run) && this.#context.state === "running" && this.#run.take !== this.#chosen;
+    return Boolean(this.#run) && this.#context.state === "running" && (this.#run.take !== this.#chosen || this.#run.isSketch);
   }
 
   /** Sound `take`, and keep the `others` ready to switch to. */
@@ -104,7 +104,7 @@ export class Player {
       return;
     }
     const seconds = run.secondsAt(soon);
-    if (take !== run.take && this.#start(take, soon, take.secondsAt(run.take.quartersAt(seconds)))) return;
+    if (take !== run.take && this.#start(take, soon, take.secondsAt(run.take.quartersAt(seconds)), true)) return;
     if (this.loop) {
       const [start, end] = this.loop.map((quarters) => run.take.secondsAt(quarters));
       const early = start - entry(run.take, this.loop[0]); // at both ends, so that the beat holds
@@ -117,11 +117,14 @@ export class Player {
   }
 
   /** Hand over to a new run, if its sound is at hand. */
-  #start(take, time, seconds) {
+  #start(take, time, seconds, maySketch = false) {
     const opening = this.#stretches.covering(take, seconds, READY_SECONDS);
-    if (!opening.every((stretch) => this.#stretches.get(...stretch))) return false;
+    const ready = opening.every((stretch) => this.#stretches.get(...stretch));
+    const sketch = !ready && maySketch && this.#stretches.sketch(take, seconds);
+    const lasts = sketch && sketch.seconds <= seconds && seconds + SKETCHED_SECONDS < sketch.seconds + sketch.buffer.duration;
+    if (!ready && !lasts) return false;
     this.#before = this.#run;
-    this.#run = new Run(this.#context, this.#stretches, take, time, seconds);
+    this.#run = new Run(this.#context, this.#stretches, take, time, seconds, sketch);
     this.#run.feed();
     this.#before?.end(time);
     if (take === this.#coming) this.#coming = this.#chosen;
@@ -136,9 +139,10 @@ export class Player {
     const places = [this.quarters, ...(this.loop?.slice(0, 1) ?? [])];
     const ahead = (takes, length) => places.flatMap((quarters) => takes.flatMap(from(quarters, length)));
     return [
+      ...(this.#run?.isSketch ? from(this.quarters, SKETCHED_SECONDS)(this.#run.take) : []),
       ...from(this.quarters, 2 * READY_SECONDS)(this.#coming),
       ...ahead([...sounding, this.#coming], FETCHED_SECONDS / 2),
-      ...ahead([this.#coming, ...this.#others], FETCHED_SECONDS),
+      ...(this.isBusy() ? [] : ahead([this.#coming, ...this.#others], FETCHED_SECONDS)),
     ];
   }
 }

@@ -6,6 +6,8 @@ import { indexAt } from "./numbers.js";
 
 const FADE_SECONDS = 0.012;
 const SCHEDULED_SECONDS = 1;
+export const LEAD_SECONDS = 0.025; // from a decision until it sounds
+const READY_SECONDS = 0.3; // that a stretch must have left, to take over from a sketch
 const HAIR_SECONDS = 0.001;
 
 export class Run {
@@ -13,13 +15,16 @@ export class Run {
   #stretches;
   #fadeIn;
   #fadeOut;
+  #stretchGain;
+  #sketchGain = null; // until a stretch takes over
   #origin; // the time of the take's second zero
   #next; // the first stretch that is not scheduled
   #sources = new Set();
   #clicks;
   #nextBeat; // the first that is not scheduled
 
-  constructor(context, stretches, take, time, seconds) {
+  /** With a `sketch`, it can start before its first stretch has come. */
+  constructor(context, stretches, take, time, seconds, sketch) {
     Object.assign(this, { take, time });
     this.#context = context;
     this.#stretches = stretches;
@@ -34,6 +39,16 @@ export class Run {
     this.#clicks = new GainNode(context);
     this.#clicks.connect(this.#fadeOut);
     this.#nextBeat = indexAt(take.beats.seconds, seconds);
+    this.#stretchGain = new GainNode(context, { gain: sketch ? 0 : 1 });
+    this.#stretchGain.connect(this.#fadeIn);
+    if (!sketch) return;
+    this.#sketchGain = new GainNode(context);
+    this.#sketchGain.connect(this.#fadeIn);
+    this.#sound(sketch.buffer, this.timeAt(sketch.seconds), this.#sketchGain);
+  }
+
+  get isSketch() {
+    return Boolean(this.#sketchGain);
   }
 
   secondsAt(time) {
@@ -51,13 +66,14 @@ export class Run {
     const due = this.timeAt(this.#next * this.#stretches.seconds);
     const buffer = this.#stretches.get(this.take, this.#next);
     if (!buffer || due > now + SCHEDULED_SECONDS) return;
-    const source = new AudioBufferSourceNode(this.#context, { buffer });
-    const start = Math.max(due, now, this.time);
-    source.connect(this.#fadeIn);
-    source.start(start, start - due);
-    source.onended = () => this.#sources.delete(source);
-    this.#sources.add(source);
+    this.#sound(buffer, due, this.#stretchGain);
     this.#next += 1;
+    const handover = Math.max(now + LEAD_SECONDS, this.time);
+    if (this.#sketchGain && handover + READY_SECONDS < due + buffer.duration) {
+      this.#sketchGain.gain.setValueAtTime(1, handover).linearRampToValueAtTime(0, handover + FADE_SECONDS);
+      this.#stretchGain.gain.setValueAtTime(0, handover).linearRampToValueAtTime(1, handover + FADE_SECONDS);
+      this.#sketchGain = null;
+    }
     this.feed();
   }
 
@@ -76,5 +92,17 @@ export class Run {
     this.#clicks.gain.setValueAtTime(0, time - HAIR_SECONDS); // the next run has any click on the seam
     this.#fadeOut.gain.setValueAtTime(1, time).linearRampToValueAtTime(0, time + FADE_SECONDS);
     for (const source of this.#sources) source.stop(time + FADE_SECONDS);
+  }
+
+  /** `due` is the time of the buffer's first sample. It starts on a whole sample, so that it lines up with the others. */
+  #sound(buffer, due, output) {
+    const { currentTime, sampleRate } = this.#context;
+    const source = new AudioBufferSourceNode(this.#context, { buffer });
+    const earliest = due < currentTime ? currentTime + LEAD_SECONDS / 2 : due;
+    const late = Math.max(0, Math.ceil((Math.max(earliest, this.time) - due) * sampleRate) / sampleRate);
+    source.connect(output);
+    source.start(due + late, late);
+    source.onended = () => this.#sources.delete(source);
+    this.#sources.add(source);
   }
 }

@@ -1,15 +1,21 @@
 // Fetches and keeps sound. The server plays a take in short stretches that join sample for sample,
-// so a change of setting waits only for the stretch under the playhead.
+// so a change of setting waits only for the stretch under the playhead. Sooner still comes a sketch:
+// a shorter piece from the playhead on, which sounds until that stretch takes over.
 
 import { askBytes } from "./api.js";
 
 const MOST_KEPT = 64;
+const SKETCH_GRID_MILLISECONDS = 20; // on which its samples are those of the stretch
+const SLOWEST_MILLISECONDS = 400; // if a stretch takes longer, a sketch could run out before it
 
 export class Stretches {
   #buffers = new Map(); // the least recently wanted first
   #wanted = [];
   #failed = new Set();
   #fetching = false;
+  #sketch = null; // {take, seconds, buffer}
+  #sketching = false;
+  #milliseconds = Infinity; // that the last stretch took
 
   constructor({ sample_rate, stretch_seconds }, { onArrival, onError }) {
     Object.assign(this, { sampleRate: sample_rate, seconds: stretch_seconds, onArrival, onError });
@@ -36,7 +42,20 @@ export class Stretches {
       const buffer = this.#buffers.get(query);
       if (this.#buffers.delete(query)) this.#buffers.set(query, buffer);
     }
-    if (!this.#fetching) this.#fetchNext();
+    if (!this.#fetching && !this.#sketching) this.#fetchNext();
+  }
+
+  /** The take's sketch, if it has come. It is asked for once, from `seconds` on. */
+  sketch(take, seconds) {
+    if (this.#sketch?.take === take) return this.#sketch.buffer && this.#sketch;
+    if (this.#sketching || this.#milliseconds > SLOWEST_MILLISECONDS) return null;
+    const ms = SKETCH_GRID_MILLISECONDS * Math.floor((1000 * Math.max(seconds, 0)) / SKETCH_GRID_MILLISECONDS);
+    const sketch = (this.#sketch = { take, seconds: ms / 1000 });
+    this.#sketching = true;
+    askBytes("sketch", `${take.query}&ms=${ms}`)
+      .then((bytes) => (sketch.buffer = this.#decode(bytes)), () => {}) // the stretch will report any fault
+      .then(() => ((this.#sketching = false), this.onArrival()));
+    return null;
   }
 
   retry() {
@@ -47,8 +66,10 @@ export class Stretches {
     const query = this.#wanted.find((each) => !this.#buffers.has(each) && !this.#failed.has(each));
     if (!query) return;
     this.#fetching = true;
+    const asked = performance.now();
     try {
       this.#buffers.set(query, this.#decode(await askBytes("sound", query)));
+      this.#milliseconds = performance.now() - asked;
       if (this.#buffers.size > MOST_KEPT) this.#buffers.delete(this.#buffers.keys().next().value);
     } catch (error) {
       this.#failed.add(query);

@@ -5,6 +5,7 @@ import { interpolate } from "./numbers.js";
 import { Sheet } from "./sheet.js";
 
 const WAIT_MILLISECONDS = 20;
+const SETTLING_MILLISECONDS = 1000;
 
 /** One performance. Its `query` names it to the server, for its sound and its files too. */
 export class Take {
@@ -37,10 +38,16 @@ export class Takes {
   #failed = new Set();
   #wanted = [];
   #working = null;
+  #replacedAt = -Infinity;
 
   /** While `mustWait` gives true, only the most urgent take is asked for. */
   constructor({ onTake, onError, mustWait }) {
     Object.assign(this, { onTake, onError, mustWait });
+  }
+
+  /** Whether a take is on its way, or one has just been replaced, as while the user tries settings. */
+  get areChanging() {
+    return Boolean(this.#working) || performance.now() < this.#replacedAt + SETTLING_MILLISECONDS;
   }
 
   get(version) {
@@ -76,6 +83,7 @@ export class Takes {
 
   async #fetch(version, query) {
     const takes = this.#takes; // what arrives after `open` goes to the old map
+    if (takes.has(version)) this.#replacedAt = performance.now();
     this.#asked.set(version, query);
     try {
       takes.set(version, await (version === "sheet" ? Sheet : Take).fetch(query));

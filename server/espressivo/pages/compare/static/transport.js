@@ -16,9 +16,13 @@ export class Transport {
   #looping = false;
 
   /** `onChange` is called when the user has changed the loop or the metronome. */
-  constructor(sound, { onPlay, onChange }) {
+  constructor(sound, { onPlay, onChange, isBusy }) {
     Object.assign(this, { onPlay, onChange });
-    this.#player = new Player(sound, { onChange: () => this.#showState(), onError: (error) => report(error, () => this.togglePlay()) });
+    this.#player = new Player(sound, {
+      onChange: () => this.#showState(),
+      onError: (error) => report(error, () => this.togglePlay()),
+      isBusy,
+    });
     this.#roll = new Roll({
       onSeek: (quarters) => this.seek(quarters),
       onRegion: (region) => this.#setLoop(region, true),
