@@ -7,6 +7,7 @@ var Timeline = (function () {
   var MOST_PASSES = 8; // of a loop, against a longer clip
   var MOST_SPANS = 4096;
   var EARLY_QUARTERS = 0.1; // a note played this early still belongs to the bar that follows
+  var ROUNDING = 1e-6; // must not push a stretch's edge past a note that lies on it
 
   // The clips of a scene start together, and their loops never end.
   function read(id) {
@@ -61,8 +62,8 @@ var Timeline = (function () {
         passes(other, pass.from - EARLY_QUARTERS, pass.to - EARLY_QUARTERS, MOST_SPANS).forEach(function (span) {
           var stretch = {
             id: other.id,
-            from: span.from - span.shift,
-            to: span.to - span.shift,
+            from: span.from - span.shift - ROUNDING,
+            to: span.to - span.shift - ROUNDING,
             shift: span.shift - pass.shift
           };
           var key = [other.id].concat([stretch.from, stretch.to, stretch.shift].map(Notes.ticks));
