@@ -37,9 +37,11 @@ def compare(page, folder):
             page.keyboard.press(key)
         settle(page)
         page.screenshot(path=folder / "compare.png")
-        page.select_option("#song", label="Funk band")
-        page.keyboard.press("k")
+        page.select_option("#song", label="Folk rock band")
         settle(page)
+        for key in "tnt":
+            page.keyboard.press(key)
+            settle(page)
         page.screenshot(path=folder / "compare-band.png")
 
 

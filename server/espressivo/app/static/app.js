@@ -75,7 +75,7 @@ class Mirror {
     if (this.#unanswered || playing(status) === this.#seen) return;
     const sends = this.#sends;
     const setup = await askJson("setup").catch(() => null);
-    if (setup && sends === this.#sends) this.#follow(setup, status);
+    if (setup && sends === this.#sends && !this.#page.panel.awaitsSliders) this.#follow(setup, status);
   }
 
   #follow(setup, status) {

@@ -37,7 +37,7 @@ def read_query(query: Mapping[str, str], songs: Songs) -> Query:
     id, pattern = values.pop("song", ""), whole_number(values.pop("pattern", "0"), "pattern")
     like = songs.get(values.pop("like")) if "like" in values else None
     replace_pedal = values.pop(OWN_PEDAL, "keep") == "replace"
-    reading = _reading(values)
+    reading = _reading(values, songs.get(id))
     settings = Settings().updated(values)
     if songs.entry(id).group == FROM_DAW and settings.lock != "free":
         settings = replace(settings.on_daw_clock(), tempo_map="off")
@@ -60,12 +60,14 @@ def whole_number(text: str, name: str) -> int:
     return int(text)
 
 
-def _reading(values: dict[str, str]) -> Reading:
-    """Takes its own out of `values`."""
+def _reading(values: dict[str, str], song: Song) -> Reading:
+    """Takes its own out of `values`. An example may have lost a track since a take was kept."""
+    keys = {part.key for piece in song.pieces for part in piece.parts}
     given: dict[str, list[tuple[PartKey, Any]]] = {"part": [], "amount": []}
     for match in filter(None, map(_OF_TRACK.fullmatch, sorted(values))):
         value = SPECS[match[3]].read(values.pop(match[0]))
-        given[match[3]].append(((int(match[1]), int(match[2])), value))
+        if (key := (int(match[1]), int(match[2]))) in keys:
+            given[match[3]].append((key, value))
     try:
         tempo = float(values.pop(TEMPO)) if TEMPO in values else None
     except ValueError:

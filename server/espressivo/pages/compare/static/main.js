@@ -87,8 +87,8 @@ function fail(error, version) {
 }
 
 function recall({ version, settings }) {
-  choices.replace(settings);
-  choices.values = panel.usable(choices.values);
+  choices.replace(panel.usable(settings));
+  panel.sayIfModelIsGone(settings);
   if (versions.blind) refresh();
   else versions.choose(version);
 }
@@ -121,6 +121,7 @@ setText(byId("no-sound"), setup.no_sound);
 setText(byId("kept-where"), setup.kept_where);
 
 choices.values = setup.page.settings ? panel.usable(setup.page.settings) : panel.overlaid({}, setup);
+panel.sayIfModelIsGone(setup.page.settings);
 transport.metronome = Boolean(setup.page.metronome);
 if (setup.extension) {
   const { extend } = await import(setup.extension);

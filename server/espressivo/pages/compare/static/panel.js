@@ -47,9 +47,11 @@ export class Panel {
 
   /** `values`, less any that their control no longer takes, such as a style that has been deleted. */
   usable(values) {
-    const usable = filtered(values, (name, value) => !this.#controls.has(name) || accepts(this.#controls.get(name), value));
-    if (values.model !== usable.model) announce(`There is no model “${values.model}” any more, so auto plays.`, { error: true });
-    return usable;
+    return filtered(values, (name, value) => !this.#controls.has(name) || accepts(this.#controls.get(name), value));
+  }
+
+  sayIfModelIsGone({ model } = {}) {
+    if (model !== this.usable({ model }).model) announce(`There is no model “${model}” any more, so auto plays.`, { error: true });
   }
 
   belongsToSong(name) {
@@ -68,6 +70,10 @@ export class Panel {
 
   current(name) {
     return this.#choices.values[name] ?? this.#controls.get(name).default;
+  }
+
+  get awaitsSliders() {
+    return !this.#slidersByModel.has(this.current("model"));
   }
 
   /** Every setting that does not belong to the song. */

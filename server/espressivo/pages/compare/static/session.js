@@ -68,7 +68,8 @@ export class Session {
       transport.open(sheet, state.loop);
       this.#adopt(id, state);
       this.#showPatterns(sheet.patterns, pattern);
-      if (!sheet.states_tempo && !state.settings) announce(NO_TEMPO);
+      // A song that has been open before has a pattern.
+      if (!sheet.states_tempo && state.pattern === undefined) announce(NO_TEMPO);
       this.#memory.remember({ page: { song: id } });
       refresh();
     } finally {

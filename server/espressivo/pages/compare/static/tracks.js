@@ -50,7 +50,7 @@ export class Tracks {
     const show = (track, silent) => {
       label.dataset.help = `${name}: ${track.about}`;
       part.show(track);
-      amount.show();
+      amount.show(track);
       mute.setAttribute("aria-pressed", this.mute.includes(key));
       solo.setAttribute("aria-pressed", this.solo.includes(key));
       made.classList.toggle("silent", silent);
@@ -84,7 +84,9 @@ export class Tracks {
     const change = (value, options) => this.#choices.change({ [choice]: value === usual ? undefined : value }, options);
     listenToRange(input, change, () => change(usual));
     box.addEventListener("dblclick", () => change(usual));
-    const show = () => {
+    const show = ({ part }) => {
+      if (part === "written") box.dataset.idle = "Amount can do nothing here. This track is left as written.";
+      else delete box.dataset.idle;
       input.value = this.#choices.values[choice] ?? usual;
       input.style.setProperty("--to", `${(100 * (input.valueAsNumber - low)) / (high - low)}%`);
       setText(output, input.valueAsNumber.toFixed(2));

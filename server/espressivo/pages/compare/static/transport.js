@@ -67,7 +67,7 @@ export class Transport {
     this.#player.choose(null, []);
     this.#roll.open(sheet);
     this.#player.seek(sheet.barLine(sheet.firstBar));
-    this.#applyLoop(region, on);
+    this.#applyLoop(region?.[1] <= sheet.end ? region : null, on);
   }
 
   /** `silent` is the keys of the tracks that are not heard. */
