@@ -125,9 +125,10 @@ def _tracks(arranged: Arrangement) -> list[dict[str, Any]]:
     for part in parts:
         first, (track, channel) = part.notes[0], part.key
         taken = arranged.plan.parts.get((int(score.track[first]), int(score.channel[first])))
-        name = part.name or f"Track {track}"
+        name = part.name or part.instrument or f"Track {track}"
         if sum(each.track == part.track for each in parts) > 1:
-            name = f"Channel {channel}" + (f" of {part.name}" if part.name else "")
+            source = part.instrument or part.name
+            name = f"Channel {channel}" + (f": {source}" if source else "")
         rows.append(
             {
                 "key": key_text(part.key),
