@@ -70,3 +70,29 @@ def test_every_pad_has_a_general_midi_sound():
     keys = general_midi_keys(pads([0, 60, 127], pad_names={60: "Clap"}))
     assert keys[1] == 39
     assert ((keys >= 35) & (keys <= 81)).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "drum"),
+    [
+        ("bassdrum04", "KICK"),
+        ("hardkick", "KICK"),
+        ("Große Trommel", "KICK"),
+        ("snareroll", "SNARE"),
+        ("caisse claire", "SNARE"),
+        ("hihat_opened02", "OPEN_HAT"),
+        ("ハイハット", "CLOSED_HAT"),
+    ],
+)
+def test_samples_and_other_languages_name_a_drum_too(name, drum):
+    assert drums([60], name) == drum
+
+
+def test_a_drum_plug_ins_hat_edges_are_hats():
+    assert drums([22, 26, 36, 38]) == "CLOSED_HAT OPEN_HAT KICK SNARE"
+
+
+def test_a_drum_program_is_one_drum_at_any_pitch():
+    assert set(drums_of(Score([60, 72], [0, 1], 0.1, tracks=(Track(program=116),)))) == {
+        Drum.LOW_TOM
+    }

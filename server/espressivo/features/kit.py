@@ -47,6 +47,7 @@ _KEYS = {
     Drum.CRASH: (49, 52, 55, 57),
 }
 GENERAL_MIDI = range(35, 83)
+HAT_EDGES = {22: 42, 26: 46}  # Roland's kits and drum plug-ins have these below General MIDI's
 NO_KEY = 0
 STAND_INS = (63, 76, 61, 77, 64, 75)  # hand drums and blocks, for the sound of unknown pads
 
@@ -56,29 +57,36 @@ for _drum, _own in _KEYS.items():
 
 # General MIDI keys, and the words that mean them. Earlier rows use up their words, so that an open
 # hi-hat is not a closed one too.
-_HAT = r"(?:hi ?hat|high ?hat|hat|hh)"
-_OPEN = r"(?:open|opn?|o)"
+_HAT = r"(?:\w*hi ?hat|high ?hat|hat|hh|charle(?:ston|y)|chimbal|хэт|(?:ハイ)?ハット|踩镲|하이햇)"
+_OPEN = r"(?:open(?:ed)?|opn?|o|オープン)"
+_KICK = (
+    r"gro(?:ss|ß)e (?:caisse|trommel)|bombo|bumbo|(?:gran)?cassa|бочка|キック|バスドラム?|底鼓|킥"
+)
+_SNARE = r"caisse claire|kleine trommel|caja|caixa|rullante|малый барабан|スネア|军鼓|스네어"
+_CYMBAL = r"becken|platillo|piatti|prato|тарелки|シンバル|クラッシュ|심벌"
 _WORDS = (
     (46, rf"{_OPEN} ?{_HAT}|{_HAT}s? ?{_OPEN}"),
     (44, rf"(?:pedal|foot) ?{_HAT}|{_HAT}s? ?(?:pedal|foot)|phh|hhp"),
-    (42, rf"(?:closed|cl|c)? ?{_HAT}|hhc"),
-    (36, r"kick(?: ?drum)?|bass ?drum|bd|kik|kck"),
+    (42, rf"(?:closed|cl|c|off)? ?{_HAT}(?:closed)?|hhc"),
+    (36, rf"\w*kick\w*(?: drum)?|bass ?drum|bd|kik|kck|{_KICK}"),
     (37, r"(?:snare )?(?:(?:side|cross)? ?stick|rim(?: ?shot)?)"),
-    (39, r"(?:hand ?)?clap|clp|(?:finger ?)?snap"),
-    (38, r"snare(?: ?drum)?|sd|snr"),
-    (43, r"(?:floor|low?) ?tom|toms? ?(?:floor|low?)"),
+    (39, r"(?:hand )?\w*clap\w*|clp|(?:finger ?)?snap|palmas|クラップ|클랩"),
+    (38, rf"\w*snare\w*(?: drum)?|sd|snr|{_SNARE}"),
+    (43, r"(?:floor|low?) ?tom|toms? ?(?:floor|low?)|taiko|surdo|太鼓"),
     (48, r"(?:high|hi) ?tom|toms? ?(?:high|hi)"),
-    (45, r"tom"),
+    (45, r"tom|タム"),
     (53, r"ride ?bell"),
-    (51, r"ride(?: cymbal)?"),
-    (49, r"(?:crash )?cymbal|crash|splash|china|cym"),
-    (54, r"tamb(?:ourine)?"),
-    (70, r"shaker|shkr?|maraca|cabasa"),
+    (51, r"ride(?: cymbal)?|ライド"),
+    (49, rf"(?:crash )?cymbal|crash|splash|china|cym|{_CYMBAL}"),
+    (54, r"tamb(?:ourine)?|タンバリン"),
+    (70, r"shaker|shkr?|maraca|cabasa|シェイカー"),
     (56, r"cow ?bell"),
     (63, r"conga"),
     (60, r"bongo"),
     (75, r"clave"),
 )
+# General MIDI's drum programs play one drum at any pitch: agogo, woodblock, taiko and two toms.
+_KEY_OF_PROGRAM = {113: 67, 115: 76, 116: 43, 117: 45, 118: 45}
 # A drum machine's labels. They count only as the whole name, less numbers: "Oh Yeah" is a voice.
 _LABELS = {"oh": 46, "ph": 44, "ch": 42, "rs": 37, "cp": 39, "sn": 38, "lt": 43, "mt": 45, "ht": 48}
 _LABELS |= {"rd": 51, "cy": 49, "cb": 56}
@@ -105,11 +113,13 @@ def _keys(score: Score) -> Ints:
 
 
 def _keys_of_pads(pads: list[int], track: Track) -> list[int]:
-    """A pad's own name comes first, then the track's name, then General MIDI."""
+    """A pad's own name comes first, then the track's name or program, then General MIDI."""
     names = {pad: name for pad, name in track.pad_names if name.strip()}
     mapped = _follows_general_midi(pads, names)
-    keys = [pad if mapped and pad in GENERAL_MIDI else NO_KEY for pad in pads]
-    of_track = _keys_named(track.name)
+    keys = [HAT_EDGES.get(pad, pad * (pad in GENERAL_MIDI)) if mapped else NO_KEY for pad in pads]
+    of_track = _keys_named(track.name) or _keys_named(track.instrument)
+    if not of_track and track.program in _KEY_OF_PROGRAM:
+        of_track = (_KEY_OF_PROGRAM[track.program],)
     if len(of_track) == 1 and not _is_whole_kit(keys):
         keys = [key if _alike(key, of_track[0]) else of_track[0] for key in keys]
     for i, pad in enumerate(pads):
