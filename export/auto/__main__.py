@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from espressivo.engine.choice import LEAST_LOG_ODDS_ON_A_BEAT
+from espressivo.engine.choice import LEAST_LOG_ODDS_IN_A_LOOP
 from espressivo.errors import EspressivoError
 from espressivo.models.idiom import FOLDER, WEIGHTS, Classifier
 from espressivo.storage import write_whole
@@ -41,7 +41,7 @@ def train(concert: Split, songs: Split, count: int = CLIPS) -> Classifier:
         "Songs": _examples(songs.validation, count // 10, songs=True),
         "Drawn loops": Examples.of(from_drawing(1), count // 10),
     }.items():
-        for bars, least in ((4, LEAST_LOG_ODDS_ON_A_BEAT), (16, 0)):
+        for bars, least in ((4, LEAST_LOG_ODDS_IN_A_LOOP), (16, 0)):
             own = examples.bars == bars
             before, after = (
                 classifier.log_odds(x[own]) > least for x in (examples.features, examples.edited)

@@ -25,7 +25,7 @@ Notes = list[tuple[int, float, float]]  # pitch, onset and duration
 def drawn_loop(random: np.random.Generator, bars: int) -> Score:
     meter = METERS[random.integers(len(METERS))]
     length, key = 4 * meter[0] / meter[1], int(random.integers(-6, 6))
-    chords = _progression(random, bars * (per_bar := 1 + int(random.random() < 0.2)))
+    chords = progression(random, bars * (per_bar := 1 + int(random.random() < 0.2)))
     bass, comping, arpeggio, tune = random.random(4) < (0.55, 0.5, 0.6, 0.3)
     notes: Notes = []
 
@@ -39,17 +39,17 @@ def drawn_loop(random: np.random.Generator, bars: int) -> Score:
     if comping or not (bass or arpeggio or tune):
         if random.random() < 0.6:  # close inversions, near one place on the keys
             roots, chords = chords, [np.sort((chord + 5) % 12 - 5) for chord in chords]
-            play(_rhythm(random, length, bars), None, register + 7 + key - 7 * (register > 50))
+            play(rhythm(random, length, bars), None, register + 7 + key - 7 * (register > 50))
             chords = roots
         else:
-            play(_rhythm(random, length, bars), None, register + key)
+            play(rhythm(random, length, bars), None, register + key)
     elif arpeggio:
         step = random.choice([0.25, 0.5, 0.5])
         up = np.arange(len(chords[0]))
         shapes = up, np.append(up, up[-2:0:-1]), up[::-1], random.integers(5, size=8)
         play(np.arange(0, bars * length, step), shapes[random.integers(4)], register + key)
     if bass:
-        onsets, low = _rhythm(random, length, bars), int(random.choice([24, 36, 36])) + key
+        onsets, low = rhythm(random, length, bars), int(random.choice([24, 36, 36])) + key
         voice = random.choice([0, 0, 0, 1, 2], 8) if random.random() < 0.3 else np.zeros(1, int)
         for octave in (0, 12)[: 1 + (random.random() < 0.35)]:
             play(onsets, voice, low + octave)
@@ -65,7 +65,7 @@ def drawn_loop(random: np.random.Generator, bars: int) -> Score:
 def drawn_ballad(random: np.random.Generator, bars: int) -> Score:
     """A singing line over broken chords. Its harmony is pop's, but it wants a soloist's rubato."""
     length, key = int(random.choice([4, 4, 4, 3])), int(random.integers(-6, 6))
-    chords = [chord for _ in range(bars // 2) for chord in _progression(random, 2)]
+    chords = [chord for _ in range(bars // 2) for chord in progression(random, 2)]
     step = random.choice([0.5, 0.5, 0.5, 1, 1 / 3])
     shape, low = BROKEN[random.integers(len(BROKEN))], key + random.choice([36, 36, 48])
     notes: Notes = []
@@ -93,7 +93,7 @@ def drawn_ballad(random: np.random.Generator, bars: int) -> Score:
 
 def drawn_tune(random: np.random.Generator, key: int, length: float, bars: int) -> Notes:
     """A walk on a scale of `key`, which counts semitones from C."""
-    onsets = _rhythm(random, length, bars, struck=random.uniform(0.45, 0.8))
+    onsets = rhythm(random, length, bars, struck=random.uniform(0.45, 0.8))
     scale = PENTATONIC if random.random() < 0.6 else MAJOR
     place, notes = len(scale) * 6 + int(random.integers(-2, 4)), []
     for onset in onsets:
@@ -104,7 +104,7 @@ def drawn_tune(random: np.random.Generator, key: int, length: float, bars: int) 
     return notes
 
 
-def _progression(random: np.random.Generator, count: int) -> list[Ints]:
+def progression(random: np.random.Generator, count: int) -> list[Ints]:
     """Semitones above the tonic. Some chords are made major, and some loops keep one shape."""
     voicing = np.array(VOICINGS[random.integers(len(VOICINGS))])
     degrees = random.choice(7, random.choice([1, 2, 4, 4, 4, 4, 8]), p=DEGREES / DEGREES.sum())
@@ -117,7 +117,7 @@ def _progression(random: np.random.Generator, count: int) -> list[Ints]:
     return [chords[i % len(chords)] for i in range(count)]
 
 
-def _rhythm(random: np.random.Generator, length: float, bars: int, struck: float = 0) -> Floats:
+def rhythm(random: np.random.Generator, length: float, bars: int, struck: float = 0) -> Floats:
     """Onsets of a figure of one bar or two, over and over. `struck` is its share of eighths."""
     if not struck and random.random() < 0.5:
         return np.arange(0, bars * length, random.choice([length, length, length / 2, 1, 0.5]))

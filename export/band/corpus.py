@@ -35,13 +35,7 @@ class Lakh:
             *listed_songs(self.corpus, self.test),
             *listed_songs(self.corpus, self.validation),
         ]
-        artists = {_plain(path.parent.name) for path in listed}
-        titles = {_title(path) for path in listed}
-        paths = [
-            path
-            for path in sorted(self.corpus.glob("*/*.mid"))
-            if _plain(path.parent.name) not in artists and _title(path) not in titles
-        ]
+        paths = other_songs(self.corpus, listed)
         names = "\n".join(
             f"{path.relative_to(self.corpus)} {path.stat().st_size}" for path in paths
         )
@@ -63,6 +57,17 @@ def listed_songs(corpus: Path, listing: Path) -> list[Path]:
     if missing := [path for path in paths if not path.is_file()]:
         raise EspressivoError(f"{listing} lists {missing[0]}, which does not exist")
     return paths
+
+
+def other_songs(corpus: Path, kept_out: list[Path]) -> list[Path]:
+    """Those that share neither artist nor title with any that is kept out."""
+    artists = {_plain(path.parent.name) for path in kept_out}
+    titles = {_title(path) for path in kept_out}
+    return [
+        path
+        for path in sorted(corpus.glob("*/*.mid"))
+        if _plain(path.parent.name) not in artists and _title(path) not in titles
+    ]
 
 
 def _plain(name: str) -> str:

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from espressivo import Score, Settings, perform
-from espressivo.core.parts import Role
 from espressivo.core.score import Track
-from espressivo.engine import Host, cast, make_plan
+from espressivo.engine import Host, make_plan
 from espressivo.engine.choice import POP, SOLO
 from espressivo.examples import EXAMPLES, LOOPS
 from espressivo.examples.beats import BEATS
@@ -81,19 +80,6 @@ def test_named_values_are_kept():
     assert chosen(LOOPS["tune"], model="classical", lock="bar") == ("classical", "bar")
 
 
-@pytest.mark.parametrize(
-    ("name", "role"),
-    [("bass-line", Role.BASS), ("walking-bass", Role.BASS), ("eighth-arpeggio", Role.KEYBOARD)],
-)
-def test_the_notes_alone_tell_a_bass_line(name, role):
-    assert set(cast(LOOPS[name]).role) == {role}
-
-
-def test_the_notes_alone_tell_a_beat():
-    beat = draw("C2+F#2:1/2 F#2 D2+F#2 F#2 C2+F#2 C2+F#2 D2+F#2 A#2", tempo=95)
-    assert perform(beat).summary == "drums, groove"
-
-
 def test_the_part_setting_wins_over_a_name():
     score = replace(LOOPS["eighth-arpeggio"], tracks=(Track("Warm Pad"),))
     assert not len(perform(score).pedal)
@@ -103,3 +89,37 @@ def test_the_part_setting_wins_over_a_name():
 def test_to_name_the_drum_model_says_that_the_notes_are_drums():
     take = perform(LOOPS["eighth-bass"], Settings(model="drums"))
     assert (take.summary, take.velocity.std() > 1) == ("drums, groove", True)
+
+
+def ensemble(*names, beat=None):
+    """The nocturne's notes, dealt out from the top of each chord. `beat` is the drums' onsets."""
+    piece = EXAMPLES["nocturne"]
+    band = np.searchsorted(
+        np.quantile(piece.pitch, np.arange(1, len(names)) / len(names)), piece.pitch
+    )
+    parts = [piece.select(band == i) for i in reversed(range(len(names)))]
+    drums = [] if beat is None else [Score(np.full(len(beat), 38), beat, 0.25, channel=9)]
+    return together(*parts, *drums, names=[*names, *[""] * len(drums)])
+
+
+@pytest.mark.parametrize("lowest", ["Basses", "Contrabass", "Double Bass"])
+@pytest.mark.parametrize("beat", [None, [0, 28, 32, 60]], ids=["no percussion", "a few strokes"])
+def test_an_orchestra_gets_free_rubato(lowest, beat):
+    assert chosen(ensemble("Flute", "Violin", "Cello", lowest, beat=beat)) == (SOLO, "free")
+
+
+def test_a_choirs_bass_is_no_rhythm_section():
+    assert chosen(ensemble("Soprano", "Alto", "Tenor", "Bass")) == (SOLO, "free")
+
+
+@pytest.mark.parametrize(
+    ("names", "beat"),
+    [
+        (("Violin", "Viola", "Cello"), np.arange(64)),
+        (("Piano",), np.arange(32, 64)),
+        (("Sax", "Piano", "Bass"), None),
+        (("Saw Lead", "Strings", "Pad", "Choir"), None),
+    ],
+)
+def test_a_band_is_pop_in_a_groove_whatever_its_notes(names, beat):
+    assert chosen(ensemble(*names, beat=beat)) == (POP, "groove")

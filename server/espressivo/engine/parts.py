@@ -1,4 +1,4 @@
-"""Works out what each part is: a keyboard, a sustained instrument, a bass or drums."""
+"""Decides what kind of part each one is. In doubt it is `sustained`, which does no harm."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,119 +6,120 @@ from typing import NamedTuple
 
 import numpy as np
 
-from espressivo.core.arrays import group_range, groups
-from espressivo.core.parts import PITCHED, Role
-from espressivo.core.score import Score
+from espressivo.core.arrays import groups
+from espressivo.core.parts import KINDS, KIT, PITCHED, Role
+from espressivo.core.score import Score, Track
 from espressivo.core.settings import AUTO
-from espressivo.core.units import DRUM_CHANNEL, EPSILON, Ints
-from espressivo.engine.joins import TOUCH_QUARTERS
+from espressivo.core.units import DRUM_CHANNEL, Ints
 from espressivo.engine.switches import find_switches
-from espressivo.features.names import role_named
+from espressivo.models.parts import Evidence, role_of_program, weigh
 
 PartKey = tuple[int, int]  # track and channel
 
-# General MIDI programs, from zero.
-PIANOS, BASSES, EFFECTS = range(6), range(32, 40), range(115, 128)
-# General MIDI drums.
-KICKS, SNARES, HATS, KIT = (35, 36), (37, 38, 39, 40), (42, 44, 46, 51), range(35, 60)
-
-LEAST_ONSETS = 4  # before the notes alone may say that a part is no keyboard
-BASS_MEDIAN, BASS_TOP = 50, 62  # the highest pitches that a bass line has, typically and at all
-MOST_OVERLAP_QUARTERS = 0.25
+# The least chance at which a part is taken for a kind. On the validation songs' parts with no name,
+# these give pedal to one in fifty that are no keyboard, and strums to as few that are no guitar.
+LIKELY, LIKELY_GUITAR = 0.4, 2 / 3
 
 
 class Part(NamedTuple):
     role: Role
-    guessed: bool = False  # from its notes alone
+    guessed: bool = False  # no name, program or setting says so
 
 
-def find_parts(score: Score, part: str, known: Mapping[PartKey, Part]) -> dict[PartKey, Part]:
-    """`part` is the setting. Parts in `known` stay as they are."""
-    parts = groups(score.part, score.role != Role.WRITTEN)
-    found = {}
-    for notes in parts.values():
-        key = int(score.track[notes[0]]), int(score.channel[notes[0]])
-        found[key] = known.get(key) or Part(_role(score, notes, part, len(parts) == 1))
-    return found
+def find_parts(
+    score: Score, part: str, known: Mapping[PartKey, Part], named_for: str | None = None
+) -> dict[PartKey, Part]:
+    """`part` is the setting. Parts in `known` stay as they are.
+
+    `named_for` is what a model that the user named is made for. It gets what is in doubt.
+    """
+    notes_of = {_key(score, own): own for own in _notes_of_parts(score)}
+    found: dict[PartKey, Part] = {}
+    unknown: dict[PartKey, list[PartKey]] = {}
+    for key, notes in notes_of.items():
+        if given := known.get(key) or _given(score, notes, part, alone=len(notes_of) == 1):
+            found[key] = given
+        else:  # the channels of a named track are one instrument
+            track = score.tracks[key[0]]
+            named = track.name or track.instrument
+            unknown.setdefault((key[0], -1) if named else key, []).append(key)
+    for keys in unknown.values():
+        evidence = weigh(score, np.concatenate([notes_of[key] for key in keys]))
+        found |= dict.fromkeys(keys, _likeliest(evidence, named_for))
+    if unknown:
+        found |= dict.fromkeys(_hands(score, notes_of, found), Part(Role.KEYBOARD, guessed=True))
+    return {key: known.get(key, found[key]) for key in notes_of}
 
 
 def with_roles(score: Score, parts: Mapping[PartKey, Part]) -> Score:
     """The score with each note's role: that of its part, unless it is a key switch."""
     role = score.role.copy()
-    for notes in groups(score.part, score.role != Role.WRITTEN).values():
-        role[notes] = own = parts[int(score.track[notes[0]]), int(score.channel[notes[0]])].role
+    for notes in _notes_of_parts(score):
+        role[notes] = own = parts[_key(score, notes)].role
         if PITCHED[own]:
             role[notes[find_switches(score, notes, keyboard=own == Role.KEYBOARD)]] = Role.SWITCH
     return score if np.array_equal(role, score.role) else replace(score, role=role)
 
 
-def _role(score: Score, notes: Ints, setting: str, alone: bool) -> Role:
-    """The evidence, from the strongest to the weakest."""
-    track, given = score.tracks[score.track[notes[0]]], score.role[notes]
+def _notes_of_parts(score: Score) -> list[Ints]:
+    return list(groups(score.part, score.role != Role.WRITTEN).values())
+
+
+def _key(score: Score, notes: Ints) -> PartKey:
+    return int(score.track[notes[0]]), int(score.channel[notes[0]])
+
+
+def _given(score: Score, notes: Ints, setting: str, *, alone: bool) -> Part | None:
+    """What the user or the door says, from the strongest to the weakest."""
+    track, roles = score.tracks[score.track[notes[0]]], score.role[notes]
     if track.part != AUTO:
-        return Role[track.part.upper()]
-    kit = score.channel[notes[0]] == DRUM_CHANNEL or Role.DRUMS in given
+        return Part(Role[track.part.upper()])
+    kit = score.channel[notes[0]] == DRUM_CHANNEL or KIT[roles].any()
     if setting != AUTO and (alone or not kit):
-        return Role[setting.upper()]
-    named = role_named(track.name, len(np.unique(score.pitch[notes])))
-    if kit or named == Role.DRUMS:
-        return Role.DRUMS
-    for role in (Role.SUSTAINED, Role.BASS):
-        if role in given:
-            return role
-    if track.program:  # 0 is what a file says when nobody chose
-        return _role_of_program(track.program, named)
-    if named is not None:
-        return named
-    drawn = _role_drawn(score, notes[~find_switches(score, notes, keyboard=True)])
-    return Role.KEYBOARD if drawn == Role.BASS and track.program == 0 and not alone else drawn
+        return Part(Role[setting.upper()])
+    if kit or _has_drum_program(track):
+        is_click = weigh(score, notes).is_called(Role.WRITTEN)
+        return Part(Role.WRITTEN if is_click else Role.DRUMS)
+    stated = roles[(roles != Role.KEYBOARD) & PITCHED[roles]]  # KEYBOARD is the default
+    return Part(Role(stated[0])) if len(stated) else None
 
 
-def _role_of_program(program: int, named: Role | None) -> Role:
-    if program in PIANOS:
-        return Role.KEYBOARD
-    if program in EFFECTS:
-        return Role.WRITTEN
-    return Role.BASS if program in BASSES or named == Role.BASS else Role.SUSTAINED
+def _has_drum_program(track: Track) -> bool:
+    return track.program is not None and bool(KIT[role_of_program(track.program)])
 
 
-def _role_drawn(score: Score, notes: Ints) -> Role:
-    pitch = score.pitch[notes]
-    onsets, chord = np.unique(score.onset_quarters[notes], return_inverse=True)
-    if len(onsets) < LEAST_ONSETS:
-        # On the port, it is better that a piano waits for its pedal than that a bass gets any.
-        low = len(pitch) == len(onsets) > 0 and pitch.max() <= BASS_MEDIAN
-        return Role.BASS if low and score.heard_until_quarters is not None else Role.KEYBOARD
-    if _is_beat(pitch, chord):
-        return Role.DRUMS
-    overlap = group_range(chord, score.release_quarters[notes])[1][:-1] - onsets[1:]
-    slight = overlap <= np.minimum(MOST_OVERLAP_QUARTERS, np.diff(onsets) / 2)
-    if _is_low_line(pitch, chord) and slight.mean() >= 0.8:
-        return Role.BASS
-    # Overlaps drawn all alike ask a sample library, or a synth, for legato.
-    joined = overlap[slight & (overlap > EPSILON)]
-    if len(joined) < len(overlap) / 2:
-        return Role.KEYBOARD
-    alike = np.abs(joined - np.median(joined)) <= TOUCH_QUARTERS
-    return Role.SUSTAINED if alike.mean() >= 0.8 else Role.KEYBOARD
+def _likeliest(evidence: Evidence, named_for: str | None) -> Part:
+    role, chance = evidence.likeliest()
+    # The notes alone never bring swells, and never keep a part from being played.
+    needs_name = KINDS[role].control == "swell" or KINDS[role].model is None
+    doubtful = chance < (LIKELY_GUITAR if role == Role.GUITAR else LIKELY)
+    if (doubtful or needs_name) and not evidence.states(role):
+        role = Role.SUSTAINED
+    guessed = not evidence.states(role)
+    if guessed and named_for == "piano" and role != Role.BASS and evidence.allows(Role.KEYBOARD):
+        role = Role.KEYBOARD
+    elif guessed and named_for == "band" and KIT[role]:
+        role = Role.SUSTAINED
+    return Part(role, guessed)
 
 
-def _is_low_line(pitch: Ints, chord: Ints) -> bool:
-    """One note at a time, or octaves."""
-    if 2 * (pitch <= BASS_MEDIAN).sum() < len(pitch) or np.mean(pitch <= BASS_TOP) < 0.9:
-        return False
-    lowest = group_range(chord, pitch.astype(float))[0]
-    return bool(np.mean((pitch - lowest[chord]) % 12 == 0) >= 0.9)
-
-
-def _is_beat(pitch: Ints, chord: Ints) -> bool:
-    """Hats that fall on a kick, and on a snare, make clusters that no keyboard part dwells on."""
-    if np.mean((pitch >= KIT.start) & (pitch < KIT.stop)) < 0.7:
-        return False
-    kick, snare, hat = (
-        np.bincount(chord, np.isin(pitch, keys)) > 0 for keys in (KICKS, SNARES, HATS)
-    )
-    if np.isin(pitch, KICKS + SNARES + HATS).mean() < 0.7 or not kick.any():
-        return False
-    together = (kick & snare) | (hat & (kick | snare))
-    return bool(together.mean() >= 0.1 and (snare.any() or 36 in pitch))
+def _hands(
+    score: Score, notes_of: Mapping[PartKey, Ints], parts: Mapping[PartKey, Part]
+) -> list[PartKey]:
+    """The guessed parts that are a piano's staves or voices. One alone may look like anything."""
+    if len(parts) < 2 or any(KIT[part.role] for part in parts.values()):
+        return []
+    guessed = [
+        key
+        for key, (role, guessed) in parts.items()
+        if guessed
+        and role != Role.KEYBOARD
+        and (role != Role.BASS or score.tracks[key[0]].program == 0)
+        and weigh(score, notes_of[key]).allows(Role.KEYBOARD)
+    ]
+    staves = guessed + [key for key, part in parts.items() if part.role == Role.KEYBOARD]
+    on_program_0 = all(score.tracks[track].program == 0 for track, _ in staves)
+    if not guessed or not (len(staves) == 2 or on_program_0):
+        return []
+    role, chance = weigh(score, np.concatenate([notes_of[key] for key in staves])).likeliest()
+    return guessed if role == Role.KEYBOARD and chance >= LIKELY else []

@@ -95,4 +95,5 @@ def finish(score: Score, expression: Expression, settings: Settings, plan: Plan)
     if settings.pedal == "lengths" and controllers and controllers[0].lane == PEDAL:
         releases = releases_under(controllers.pop(0), score, expression)
     take = realise(score, expression, controllers, held_until_seconds=releases)
-    return replace(take, summary="; ".join([plan.summary, *notices(score, expression, plan)]))
+    summary = "; ".join([plan.summary, *notices(score, expression, settings, plan)])
+    return replace(take, summary=summary)

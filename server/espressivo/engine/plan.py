@@ -139,16 +139,10 @@ def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
 
 def _parts(score: Score, part: str, named_for: str | None) -> dict[PartKey, Part]:
     """To name a model says what the notes are, where nothing better does."""
-    parts = find_parts(score, part, {})
+    parts = find_parts(score, part, {}, named_for)
     if named_for == "drums" and part == AUTO and not any(KIT[p.role] for p in parts.values()):
         return find_parts(score, "drums", {})
-    if named_for in (None, "drums"):
-        return parts
-    instead = Part(Role.KEYBOARD if named_for == "piano" else Role.SUSTAINED, guessed=True)
-    return {
-        key: instead if p.guessed and (KIT[p.role] or p.role == Role.SUSTAINED) else p
-        for key, p in parts.items()
-    }
+    return parts
 
 
 def _lock(score: Score, settings: Settings, host: Host, form: Form, piano: Player | None) -> str:

@@ -36,7 +36,8 @@ def predict(
         expression = _fitted(score.only(pitched), reading, settings, plan).spread_over(pitched)
         expression.velocity[drums & played] = drum_level if plan.drums else []
     if plan.drums and drums.any():
-        beat = read_drums(plan.drums, score.only(drums), settings)
+        kit = score.only(drums)
+        beat = restrain(kit, read_drums(plan.drums, kit, settings), settings)
         expression.velocity[drums] += beat.velocity
         expression.offset_seconds[drums] = beat.offset_seconds
     expression = _together(score, expression, played, followed, groove)
@@ -49,7 +50,7 @@ def _fitted(score: Score, reading: Expression, settings: Settings, plan: Plan) -
         reading = in_groove(score, reading, settings, plan)
     else:
         reading = with_steady_body(score, reading, locked=plan.lock != "free")
-    return restrain(score, with_drawn_touch(score, reading, plan))
+    return restrain(score, with_drawn_touch(score, reading, plan), settings)
 
 
 def _together(

@@ -1,65 +1,99 @@
-"""Holds a pianist's Expression back where the notes have some already, or are not a piano's."""
+"""Holds an Expression back where the music has some already: in its notes or its tempo map."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from espressivo.core.arrays import group_mean
+from espressivo.core.arrays import groups
 from espressivo.core.expression import Expression
-from espressivo.core.parts import Role
+from espressivo.core.parts import PLAYED
 from espressivo.core.score import Score
-from espressivo.core.units import EPSILON, Ints
+from espressivo.core.settings import AUTO, Settings
+from espressivo.core.units import EPSILON, Bools, Floats, Ints
 
-HALVING_SPREAD = 16  # of written velocities from note to note, at which the model adds half
-PLAYED_BY_HAND = 0.35  # of the timing, on top of a part that has its own
-SUSTAINED = 0.3  # of the articulation, for instruments with no pedal to join short notes
+# How much is added to what a player gave. A model's velocities have an SD of up to 22, and a change
+# of under 3 leaves the playing the player's. To name a model asks to hear more of it.
+SHARE_UNDER_AUTO, SHARE_WHEN_NAMED = 0.125, 0.35
+HALVING_SPREAD = 16  # of drawn velocities from note to note; it is about a pianist's own
+PLAYED_LEVELS = 12  # different velocities: more than notation has marks, or anyone draws
+RUBATO_QUARTERS = 6  # two changes of tempo this near are a curve, even if drawn bar by bar
 
 
-def restrain(score: Score, expression: Expression) -> Expression:
-    """`score` has pitched notes alone."""
-    instrument = instruments(score)
-    in_time = np.lexsort((score.onset_quarters, score.part))
-    steps = np.diff(score.velocity[in_time])[np.diff(score.part[in_time]) == 0]
-    spread = np.sqrt(np.mean(steps**2) / 2) if len(steps) else 0
-    timing = PLAYED_BY_HAND if _off_any_grid(score) else 1
+def restrain(score: Score, expression: Expression, settings: Settings) -> Expression:
+    """Each part is judged alone, and its velocities apart from its timing."""
+    share = SHARE_UNDER_AUTO if settings.model == AUTO else SHARE_WHEN_NAMED
+    dynamics, timing = np.ones((2, len(score)))
+    for notes in groups(score.part).values():
+        velocity = _velocities_in_order(score, notes)
+        if settings.model == AUTO and _is_struck_by_hand(velocity):
+            dynamics[notes] = share
+        elif score.pitched[notes[0]]:  # the drum model allows for drawn accents itself
+            dynamics[notes] = 1 / np.sqrt(1 + 3 * (_spread(velocity) / HALVING_SPREAD) ** 2)
+        timing[notes] = share if is_timed_by_hand(score.onset_quarters[notes]) else 1
 
-    # Each instrument keeps its place in the mix.
-    level = expression.velocity.mean()
-    own_level = group_mean(instrument, expression.velocity)
-    room = 1 / np.sqrt(1 + 3 * (spread / HALVING_SPREAD) ** 2)
+    stretch, edges = expression.stretch, expression.stretch_quarters
+    if len(stretch):  # the mean is the tempo that the user asked for, and no rubato
+        mean = np.average(stretch, weights=np.diff(edges) + EPSILON)
+        kept = np.where(_has_rubato(score, edges[:-1]), share, timing.mean())
+        stretch = np.where(kept < 1, mean + (stretch - mean) * kept, stretch)
+
     return replace(
         expression,
-        velocity=level + (expression.velocity - own_level[instrument]) * room,
+        velocity=expression.velocity * dynamics,
         offset_seconds=expression.offset_seconds * timing,
-        articulation=expression.articulation
-        * timing
-        * np.where(score.role == Role.KEYBOARD, 1, SUSTAINED),
-        stretch=expression.stretch * timing,
+        articulation=expression.articulation * timing,
+        stretch=stretch,
     )
 
 
-def instruments(score: Score) -> Ints:
-    """For each note, its instrument, counted from zero. The keyboards count as one."""
-    return np.unique(np.where(score.role == Role.KEYBOARD, -1, score.part), return_inverse=True)[1]
+def reasons(score: Score, settings: Settings, lock: str) -> Iterator[str]:
+    """For the summary: why `restrain` adds little, and how to get more. `lock` is the plan's."""
+    if settings.model == AUTO and any(
+        _is_struck_by_hand(_velocities_in_order(score, notes))
+        or is_timed_by_hand(score.onset_quarters[notes])
+        for notes in groups(score.part, PLAYED[score.role]).values()
+    ):
+        yield "already played by hand, so changed little (for more, raise Amount or name a model)"
+    if lock != "groove" and len(score) and _has_rubato(score, score.onset_quarters).all():
+        yield "its tempo map has rubato already, so little is added (for more, raise Rubato)"
 
 
-def with_fingers_alone(score: Score, expression: Expression) -> Expression:
-    """A pianist lets keys go early under the pedal. With no pedal, the fingers must stay down."""
-    let_go = score.onset_quarters + score.duration_quarters * 2**expression.articulation
-    lifts = np.append(expression.pedal.quarters[expression.pedal.values < 0.5], np.inf)
-    down = expression.pedal.at(let_go) >= 0.5
-    rings = lifts[np.searchsorted(lifts, let_go)] - score.onset_quarters
-    held = np.log2((rings / np.maximum(score.duration_quarters, EPSILON)).clip(EPSILON, 1))
-    articulation = expression.articulation
-    return replace(
-        expression, articulation=np.where(down, np.maximum(articulation, held), articulation)
-    )
-
-
-def _off_any_grid(score: Score) -> bool:
+def is_timed_by_hand(onset_quarters: Floats) -> bool:
     """Swing and tuplets are off the usual grid too, but they keep to a few exact places."""
-    places = np.rint(np.unique(score.onset_quarters) * 96).astype(int) % 96
+    places = np.rint(np.unique(onset_quarters) * 96).astype(int) % 96
+    if 2 * np.count_nonzero(places % 4) <= len(places):
+        return False
     counts = np.bincount(places, minlength=96)
     scattered = np.sort(counts)[-4:].sum() < 0.7 * len(places)
     smeared = np.mean((np.roll(counts, 1) + np.roll(counts, -1))[places] > 0) > 0.5
-    return bool(np.mean(places % 4 != 0) > 0.5 and (scattered or smeared))
+    return bool(scattered or smeared)
+
+
+def _is_struck_by_hand(velocity: Ints) -> bool:
+    """A drawn crescendo has many levels too, but it seldom turns."""
+    steps = np.diff(velocity)
+    steps = steps[steps != 0]
+    turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
+    return len(np.unique(velocity)) >= PLAYED_LEVELS and 3 * turns > len(velocity)
+
+
+def _velocities_in_order(score: Score, notes: Ints) -> Ints:
+    return score.velocity[notes[np.argsort(score.onset_quarters[notes], kind="stable")]]
+
+
+def _spread(velocity: Ints) -> float:
+    """The SD from note to note, which a slow swell does not add to."""
+    return float(np.sqrt(np.sum(np.diff(velocity) ** 2) / (2 * max(len(velocity) - 1, 1))))
+
+
+def _has_rubato(score: Score, quarters: Floats) -> Bools:
+    """Whether the tempo map moves near each place. One new tempo for a section is no rubato.
+
+    If it moves near most places, its steady stretches are meant too.
+    """
+    at, tempo = np.transpose([(0, score.tempo), *sorted(score.tempo_changes)])
+    changes = at[1:][np.diff(tempo) != 0]
+    first, last = changes.searchsorted([quarters - RUBATO_QUARTERS, quarters + RUBATO_QUARTERS])
+    moves = last - first >= 2
+    return np.asarray(moves | (2 * moves.sum() > len(moves)))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from espressivo.core.arrays import groups
 from espressivo.core.codec import played_clock
@@ -11,58 +12,67 @@ from espressivo.core.parts import Role
 from espressivo.core.score import Score
 from espressivo.core.units import EPSILON, HIGHEST_KEY, LOWEST_KEY, Bools, Ints
 
-# Libraries put switches in the octaves outside an instrument's range.
-HIGHEST_SWITCH, HIGHEST_ON_A_KEYBOARD = 47, 35
-APART, APART_ON_A_KEYBOARD, FAR = 17, 24, 36  # semitones from the notes that are played
-BRIEF_QUARTERS = 0.25
-ROOT_LEAP = 5  # semitones; switches lie side by side
+OCTAVE, WHOLE_TONE = 12, 2  # semitones
+# Libraries put switches outside an instrument's range, which starts here at the highest.
+LEFT_HAND, VIOLIN = 36, 55
+BRIEF_QUARTERS = 0.25  # a sixteenth: the most that a tapped switch lasts, or leads its note by
+IN_KEY = 0.7  # of a bass's notes have pitch classes that the rest has too, at the least
 CLEARANCE_SECONDS = 0.004  # two ticks or more, so that rounding cannot close it
 
 
+def is_always_switch(pitch: ArrayLike) -> Bools:
+    """Off the piano. In a pitched part, that needs no other note to tell."""
+    return np.less(pitch, LOWEST_KEY) | np.greater(pitch, HIGHEST_KEY)
+
+
 def find_switches(score: Score, notes: Ints, *, keyboard: bool) -> Bools:
-    """Which of one part's notes are switches: those off the piano, and a few keys far from all."""
+    """Which of one part's notes are switches: a few keys within an octave, apart from the rest."""
     pitch = score.pitch[notes]
-    switch = (pitch < LOWEST_KEY) | (pitch > HIGHEST_KEY)
-    keys = np.unique(pitch[~switch])
-    if len(keys) < 2:
-        return switch
-    widest = int(np.diff(keys).argmax())
-    under, over = keys[widest : widest + 2]
-    low, high = ~switch & (pitch <= under), ~switch & (pitch >= over)
-    if keyboard:
-        apart = over - under >= APART_ON_A_KEYBOARD and under <= HIGHEST_ON_A_KEYBOARD
-    else:
-        apart = over - under >= APART and (under <= HIGHEST_SWITCH or over - under >= FAR)
-    if not apart:
-        return switch
-    few, rest = (low, high) if keyboard or low.sum() <= high.sum() else (high, low)
-    if few.sum() <= rest.sum() and _unlike_music(score, notes[few], notes[rest], keyboard):
-        return switch | few
+    switch = is_always_switch(pitch)
+    for outward in (-pitch,) if keyboard else (-pitch, pitch):  # a bass has its switches above
+        keys = np.unique(outward[~switch])
+        if len(keys) < 2:
+            break
+        gaps = np.diff(keys) * (keys[1:] >= keys[-1] - OCTAVE)
+        gap = int(gaps.max())
+        if gap < (2 * OCTAVE if keyboard else WHOLE_TONE + 1):
+            continue
+        few = ~switch & (outward > keys[gaps.argmax()])
+        rest = ~switch & ~few
+        if few.sum() <= rest.sum() and _are_switches(score, notes[few], notes[rest], gap, keyboard):
+            switch = switch | few
     return switch
 
 
-def _unlike_music(score: Score, few: Ints, rest: Ints, keyboard: bool) -> bool:
-    """A deep bass lies as far from its chords as a switch does, but it belongs with them."""
-    pitch, onset = score.pitch, score.onset_quarters
-    if np.ptp(pitch[few]) > 12 or _are_roots(score, few, rest):
+def _are_switches(score: Score, few: Ints, rest: Ints, gap: int, keyboard: bool) -> bool:
+    """The nearer they lie to the rest, the less like music they must be."""
+    pitch, onset, length = score.pitch, score.onset_quarters, score.duration_quarters
+    lower_edge = min(pitch[few].max(), pitch[rest].max())
+    if lower_edge >= (LEFT_HAND if keyboard else VIOLIN) and (keyboard or gap < 3 * OCTAVE):
         return False
-    starts = np.unique(onset[rest])
-    wait = np.append(starts, np.inf)[np.searchsorted(starts, onset[few] - EPSILON)] - onset[few]
-    one_line = len(starts) == len(rest)
-    return bool(
-        np.abs(pitch[rest][:, None] - np.unique(pitch[few])).min() >= FAR
-        or (one_line and not keyboard)
-        or np.isin(pitch[few] % 12, pitch[rest] % 12).mean() < 0.7
-        or np.all((wait > EPSILON) & (wait < BRIEF_QUARTERS))
-        or score.duration_quarters[few].max()
-        <= min(BRIEF_QUARTERS, np.median(score.duration_quarters[rest]) / 2)
-    )
+    rest = rest[np.argsort(onset[rest], kind="stable")]
+    next_note = rest[np.minimum(onset[rest].searchsorted(onset[few] - EPSILON), len(rest) - 1)]
+    lead = onset[next_note] - onset[few]
+    with_notes = np.all((lead > -EPSILON) & (lead < BRIEF_QUARTERS))
+    tapped = length[few].max() <= min(BRIEF_QUARTERS, np.median(length[next_note]) / 2)
+    if gap <= OCTAVE and not with_notes:
+        return False
+    under_a_line = not keyboard and np.all(np.diff(onset[rest]) > EPSILON)
+    foreign = np.isin(pitch[few] % OCTAVE, pitch[rest] % OCTAVE).mean() < IN_KEY
+    if gap <= OCTAVE:  # a held one must also stand by a neighbour, and serve several notes
+        neighbours = 1 in np.diff(np.unique(pitch[few]))
+        return bool(tapped or (under_a_line and neighbours and 2 * len(few) <= len(rest)))
+    if _are_roots(score, few, rest):
+        return False
+    ahead = with_notes and np.all(lead > EPSILON)
+    return bool(gap >= 3 * OCTAVE or tapped or ahead or under_a_line or foreign)
 
 
 def _are_roots(score: Score, few: Ints, rest: Ints) -> bool:
     """Whether they leap as a bass does, and each is held under notes of its own pitch class."""
     pitch, onset = score.pitch, score.onset_quarters
-    if np.ptp(pitch[few]) < ROOT_LEAP or np.median(score.duration_quarters[few]) <= BRIEF_QUARTERS:
+    leaps = np.ptp(pitch[few]) > 2 * WHOLE_TONE
+    if not leaps or np.median(score.duration_quarters[few]) <= BRIEF_QUARTERS:
         return False
     for key in np.unique(pitch[few]):
         own, doubles = few[pitch[few] == key], np.sort(onset[rest[pitch[rest] % 12 == key % 12]])

@@ -1,11 +1,15 @@
 """Example clips as a musician would draw them: on the grid, at one velocity."""
 
+from functools import partial
+
 from espressivo.core.score import Score
 from espressivo.examples.notation import draw
 
+_piano = partial(draw, name="Piano")
+
 EXAMPLES: dict[str, Score] = {
     # Sixteen bars, written for this project.
-    "nocturne": draw(
+    "nocturne": _piano(
         """
         A4:1 C5 F5:3/2 E5:1/2 | E5:1 D5:1/2 C5 G4:1 A4:1/2 Bb4 |
         A4:1 D5 A5:3/2 G5:1/2 | F5:1/2 E5:1/4 F5 E5:1/2 D5 C5:2 |
@@ -35,7 +39,7 @@ EXAMPLES: dict[str, Score] = {
         tempo=76,
     ),
     # A plain loop: C, G, A minor, F.
-    "chords": draw(
+    "chords": _piano(
         """
         E4+G4+C5:3/2 E4+G4+C5 E4+G4+C5:1 | D4+G4+B4:3/2 D4+G4+B4 D4+G4+B4:1 |
         E4+A4+C5:3/2 E4+A4+C5 E4+A4+C5:1 | F4+A4+C5:3/2 F4+A4+C5 F4+A4+C5:1
@@ -45,7 +49,7 @@ EXAMPLES: dict[str, Score] = {
         loop=True,
     ),
     # J. S. Bach, Prelude in C, BWV 846: the first four bars. Public domain.
-    "prelude": draw(
+    "prelude": _piano(
         """
         r:1/2 G4:1/4 C5 E5 G4 C5 E5 r:1/2 G4:1/4 C5 E5 G4 C5 E5 |
         r:1/2 A4:1/4 D5 F5 A4 D5 F5 r:1/2 A4:1/4 D5 F5 A4 D5 F5 |
@@ -60,7 +64,7 @@ EXAMPLES: dict[str, Score] = {
         tempo=69,
     ),
     # Beethoven, Für Elise, WoO 59: the opening. Public domain.
-    "elise": draw(
+    "elise": _piano(
         """
         r:1 E5:1/4 D#5 | E5 D#5 E5 B4 D5 C5 | A4:1/2 r:1/4 C4 E4 A4 | B4:1/2 r:1/4 E4 G#4 B4 |
         C5:1/2 r:1/4 E4 E5 D#5 | E5 D#5 E5 B4 D5 C5 | A4:1/2 r:1/4 C4 E4 A4 |

@@ -5,7 +5,8 @@ from functools import partial
 from espressivo.core.score import Score
 from espressivo.examples.notation import Figure, draw
 
-_loop = partial(draw, loop=True)
+_loop = partial(draw, loop=True, name="Piano")
+_bass = partial(draw, loop=True, name="Bass")
 
 _TRIADS = "C4+E4+G4 B3+D4+G4 C4+E4+A4 C4+F4+A4"
 _ROOTS = "C2+C3 G1+G2 A1+A2 F1+F2"
@@ -46,9 +47,9 @@ LOOPS: dict[str, Score] = {
     "swung-comping": _loop(Figure(_NINTHS, "x-.x..x."), tempo=132, swing=1 / 2),
     "swung-sixteenths": _loop(Figure(_NINTHS, "x--x--x-.x--x--x"), tempo=86, swing=1 / 4),
     # Bass lines
-    "bass-line": _loop(Figure("A1+A2 F1+F2 C2+C3 G1+G2", "1-.1..1-1.2.1-.."), tempo=100),
-    "eighth-bass": _loop(Figure("E2 C2 G1 D2", "xxxxxxxx"), tempo=175),
-    "walking-bass": _loop("C2 E2 G2 Bb2 | F2 A2 C3 B2 | C3 G2 E2 D2 | G1 B1 D2 Db2", tempo=126),
+    "bass-line": _bass(Figure("A1+A2 F1+F2 C2+C3 G1+G2", "1-.1..1-1.2.1-.."), tempo=100),
+    "eighth-bass": _bass(Figure("E2 C2 G1 D2", "xxxxxxxx"), tempo=175),
+    "walking-bass": _bass("C2 E2 G2 Bb2 | F2 A2 C3 B2 | C3 G2 E2 D2 | G1 B1 D2 Db2", tempo=126),
     # Tunes
     "tune": _loop(
         """

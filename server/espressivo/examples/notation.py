@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from espressivo.core.score import Score
+from espressivo.core.score import Score, Track
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _Note = tuple[float, int, float]  # onset, pitch and duration
@@ -36,6 +36,7 @@ def draw(
     meter: tuple[int, int] = (4, 4),
     loop: bool = False,
     swing: float = 0,
+    name: str = "",
 ) -> Score:
     """`swing` is a length in quarters, such as an eighth's: every second one is a third late."""
     bar = Fraction(4 * meter[0], meter[1])
@@ -48,7 +49,7 @@ def draw(
     if swing:
         onset, release = _swung(onset, swing), _swung(onset + duration, swing)
         duration = release - onset
-    return Score(pitch, onset, duration, tempo=tempo, meter=meter, loop=loop)
+    return Score(pitch, onset, duration, tempo=tempo, meter=meter, loop=loop, tracks=(Track(name),))
 
 
 def _line(voice: str, bar_quarters: Fraction) -> Iterator[_Note]:

@@ -1,50 +1,31 @@
-"""Reads what kind of part a track is from its name."""
+"""Cuts a track's name into the pieces that the part classifier has weights for."""
 
 import re
-from typing import NamedTuple
+import unicodedata
 
-from espressivo.core.parts import Role
+MOST_CHARACTERS = 120  # of a name and an instrument's name together
+RUN_LENGTHS = 3, 4, 5  # of letters, with a mark at each end of the word
 
-
-class _Rule(NamedTuple):
-    role: Role
-    words: str
-    most_keys: int = 128  # "Ride" on a track of many keys is a song's title, not a cymbal
-
-
-# The first that matches wins, so "Piano bass" is a keyboard, and "Bass drum" is drums.
-_RULES = (
-    _Rule(
-        Role.KEYBOARD,
-        r"\w*piano\w*|pno|klavier|keys|keyboards?|rhodes|wurli\w*|(left|right) hand|[lr] ?h"
-        r"|clef|staff|(concert|baby|stereo|studio) grand|steinway",
-    ),
-    _Rule(Role.SUSTAINED, r"steel ?(drum|pan)s?|bass (clarinet|trombone|flute|sax\w*|voice)"),
-    _Rule(Role.DRUMS, r"drum(s|kit|set)?|perc(s|ussion)?|schlagzeug|batteri[ea]|bater[ií]a"),
-    _Rule(Role.DRUMS, r"kit|beat|drummer", most_keys=12),
-    _Rule(
-        Role.DRUMS,
-        r"kicks?|snares?|(hi ?)?hats?|hh|claps?|snaps?|cymbals?|ride|crash|toms?|rim(shot)?"
-        r"|shakers?|tamb(ourine)?|cowbell|congas?|bongos?|claves?|bd|sd",
-        most_keys=4,
-    ),
-    _Rule(Role.BASS, r"(sub|contra|synth)?bass(es|line)?|basse|bajo|sub|808s?|reese"),
-    _Rule(
-        Role.SUSTAINED,
-        r"guitars?|gtr|strings?|violins?|violas?|(violon)?cell(os?|i)|flutes?|oboes?|clarinets?"
-        r"|bassoons?|sax\w*|trumpets?|trombones?|tubas?|horns?|brass|winds|woodwinds?|organ"
-        r"|hammond|accordion|choir|vocals?|vox|pads?|synths?|leads?|plucks?|arps?|drone"
-        r"|operator|wavetable|analog|meld|alchemy|serum|sylenth|massive|nexus",
-    ),
-)
-_PATTERNS = [re.compile(rf"\b({rule.words})\b") for rule in _RULES]
-_WORDS = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|\d+")  # "LeadSynth2" is three
+# "LeadSynth2" is two words. A number counts from three digits: "808" says something, and "3" not.
+_WORDS = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*|[1-9]\d\d+")
+_ACCENTS = re.compile("[\u0300-\u036f]")  # not the marks of kana, which tell a pad from a hat
 
 
-def role_named(name: str, key_count: int) -> Role | None:
-    """`key_count` is how many different keys the track plays."""
-    words = " ".join(_WORDS.findall(name)).lower()
-    for rule, pattern in zip(_RULES, _PATTERNS, strict=True):
-        if key_count <= rule.most_keys and pattern.search(words):
-            return rule.role
-    return None
+def name_words(name: str) -> list[str]:
+    """In lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", name[:MOST_CHARACTERS])
+    plain = unicodedata.normalize("NFC", _ACCENTS.sub("", letters))
+    return [word.casefold() for word in _WORDS.findall(plain)]
+
+
+def name_tokens(name: str) -> set[str]:
+    """Its words, pairs of words, and runs of letters, which find the "pad" of "Warmpad"."""
+    words = name_words(name)
+    tokens = {f"{first} {second}" for first, second in zip(words, [*words[1:], "$"], strict=False)}
+    for word in words:
+        marked = f"<{word}>"
+        tokens.add(marked)
+        if not word.isdigit():
+            lengths = RUN_LENGTHS if word.isascii() else (1, 2, *RUN_LENGTHS)  # 鼓 is a word
+            tokens |= {marked[i : i + n] for n in lengths for i in range(len(marked) - n + 1)}
+    return tokens - {"<", ">"}

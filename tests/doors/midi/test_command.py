@@ -31,7 +31,7 @@ from tests.doors.midi.building import (
 )
 from tests.doors.midi.large import drawn_piece
 
-SONG = midi_file([tempo(0, 100), *piano()])
+SONG = midi_file([tempo(0, 100), program(0, 0), *piano()])
 
 
 @pytest.fixture(autouse=True)
@@ -142,7 +142,7 @@ def test_several_processes_give_the_same_files_as_one(run, monkeypatch):
     monkeypatch.setattr(workers, "usable_cores", lambda: 2)
     monkeypatch.setattr(os, "environ", os.environ.copy())
     code, _, err = run("in", "-o", "out")
-    assert (code, err.count("\n")) == (1, 1)
+    assert (code, err.count("bad.mid")) == (1, 1)
     assert files("out") == {f"{seed}.mid": render(drawn_piece(300, seed)) for seed in range(3)}
 
 
@@ -265,8 +265,8 @@ def test_an_rmi_file_keeps_its_wrapper_unless_it_is_renamed(run):
 
 
 def test_a_missing_tempo_is_mentioned_once_and_can_be_given(run):
-    put("in/a.mid", midi_file(piano()))
-    put("in/b.mid", midi_file(piano()))
+    put("in/a.mid", midi_file([program(0, 0), *piano()]))
+    put("in/b.mid", midi_file([program(0, 0), *piano()]))
     err = run("in", "-o", "out")[2]
     assert err.count("\n") == 1
     assert "a.mid and 1 more: no tempo is stated, so 120 BPM is assumed" in err
@@ -276,7 +276,7 @@ def test_a_missing_tempo_is_mentioned_once_and_can_be_given(run):
 
 
 def test_the_pedal_flag_asks_for_our_pedal(run):
-    put("pedalled.mid", midi_file([tempo(0, 100), controller(9, 64, 99), *piano()]))
+    put("pedalled.mid", midi_file([tempo(0, 100), program(0, 0), controller(9, 64, 99), *piano()]))
     assert "its own pedal is kept" in run("pedalled.mid", "-o", "kept.mid")[2]
     assert run("pedalled.mid", "-o", "ours.mid", "--pedal", "switch")[2] == ""
     assert [value for _, value in Heard(files()["kept.mid"]).pedal()] == [99]
@@ -293,11 +293,11 @@ def test_a_dry_run_says_what_would_be_done_to_each_part(run):
     assert out.splitlines() == [
         "band.mid: type 1, 5 tracks, 960 ticks a quarter, 74 notes",
         "  60 BPM, 3/4, a pickup, 0:16 long",
-        "  plays as: solo, groove, keyboard + sustained + drums",
+        "  plays as: pop, groove, keyboard + drums + winds",
         "  1 note with no end will be given one",
         '  track 2 "Flügel", channel 1, 41 notes: keyboard; performed, with pedal; '
         "1 key-switch note passed through",
-        "  track 3, channel 2, 16 notes: sustained; performed",
+        "  track 3, channel 2, 16 notes: winds; performed",
         "  track 4, channel 10, 1 note: drums; performed",
         "  track 5, channel 3, 16 notes: not chosen; left as written",
         "Read 1 file, 74 notes, and wrote nothing.",

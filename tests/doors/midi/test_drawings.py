@@ -127,7 +127,8 @@ def test_drawn_overlaps_survive(settings, voice, overlap):
 @pytest.mark.parametrize("text", ["Kick", "Bass", "Sub 808", "Violin I"])
 def test_a_clear_name_beats_program_0(settings, text):
     line = [e for i in range(16) for e in note(i * 960, 36, 480, channel=1)]
-    played = Heard(render(midi_file(blocks(), [name(text), program(0, 0, 1), *line]), **settings))
+    written = midi_file([program(0, 0), *blocks()], [name(text), program(0, 0, 1), *line])
+    played = Heard(render(written, **settings))
     assert played.pedal(0) and not played.pedal(1)
 
 

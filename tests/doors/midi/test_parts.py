@@ -84,19 +84,20 @@ def test_a_choice_of_nothing_says_what_there_is():
 
 XG_ON = sysex(0, "43 10 4c 00 00 7e 00 f7")
 INSTRUMENTS = {
-    "no program": ([], Role.KEYBOARD),
+    "no program": ([], Role.SUSTAINED),
     "electric piano": ([program(0, 4)], Role.KEYBOARD),
     "harpsichord": ([program(0, 6)], Role.SUSTAINED),
-    "strings": ([program(0, 48)], Role.SUSTAINED),
-    "woodblock": ([program(0, 115)], Role.WRITTEN),
+    "strings": ([program(0, 48)], Role.STRINGS),
+    "woodblock": ([program(0, 115)], Role.DRUMS),
+    "applause": ([program(0, 126)], Role.WRITTEN),
     "GS drum part": ([sysex(0, "41 10 42 12 40 11 15 02 18 f7")], Role.DRUMS),
-    "another GS drum part": ([sysex(0, "41 10 42 12 40 1a 15 02 0f f7")], Role.KEYBOARD),
+    "another GS drum part": ([sysex(0, "41 10 42 12 40 1a 15 02 0f f7")], Role.SUSTAINED),
     "XG drum part": ([sysex(0, "43 10 4c 08 00 07 01 f7")], Role.DRUMS),
     "XG drum bank": ([XG_ON, controller(0, 0, 127)], Role.DRUMS),
-    "bank 127 without XG": ([controller(0, 0, 127)], Role.KEYBOARD),
+    "bank 127 without XG": ([controller(0, 0, 127)], Role.SUSTAINED),
     "General MIDI 2 drum bank": ([controller(0, 0, 120)], Role.DRUMS),
     "named Drums": ([meta(0, 3, b"3-Drums")], Role.DRUMS),
-    "named Violin": ([meta(0, 3, b"Violin_1")], Role.SUSTAINED),
+    "named Violin": ([meta(0, 3, b"Violin_1")], Role.STRINGS),
     "named Piano bass": ([meta(0, 3, b"Piano bass")], Role.KEYBOARD),
     "named Bass, with program 0": ([meta(0, 3, b"Bass"), program(0, 0)], Role.BASS),
     "named Bass, with a chosen piano": ([meta(0, 3, b"Bass"), program(0, 1)], Role.KEYBOARD),
@@ -114,10 +115,10 @@ def test_a_program_reaches_other_tracks_on_its_own_port_alone():
     tracks = (
         [program(0, 40)],
         note(0, 60, 9),
-        [second_port, *note(1, 60, 9), *note(2, 38, 9, 64, 9)],
+        [second_port, meta(0, 3, b"Piano"), *note(1, 60, 9), *note(2, 38, 9, 64, 9)],
     )
     roles = cast(parse_song(midi_file(*tracks), "ports").score).role
-    assert roles.tolist() == [Role.SUSTAINED, Role.KEYBOARD, Role.DRUMS]
+    assert roles.tolist() == [Role.STRINGS, Role.KEYBOARD, Role.DRUMS]
 
 
 def test_the_pedal_is_up_while_a_channel_plays_another_instrument():

@@ -28,7 +28,7 @@ def summary(harness, *pairs):
         ((), "groove, keyboard"),
         (("model", "auto", "lock", "auto"), "groove, keyboard"),
         (("model", "classical", "lock", "bar"), "classical, rubato within the bar"),
-        (("track", "Warm Strings"), "sustained"),
+        (("track", "Warm Strings"), "strings"),
         (("track", "Warm Strings", "part", "bass"), "bass"),
         (("part", "drums"), "drums"),
         (("mode", "humanize"), "humanize"),

@@ -1,0 +1,1 @@
+"""Trains the classifier that tells what kind of part a track is."""
