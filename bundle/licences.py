@@ -15,8 +15,8 @@ EXTRAS = ("sound", "plot")
 LICENCE_FILE = re.compile(
     r"(licen[cs]e|copying|notice|thirdpartynotices)[^/]*(?<!\.py)(?<!\.pyc)$", re.I
 )
-KIT = """They are from TimGM6mb.sf2, by Tim Brechbill and David Bolton, from pretty_midi.
-That file is under the GNU General Public License, version 2, whose text is under "pyinstaller" below.
+KIT = """The bank is TimGM6mb.sf2, by Tim Brechbill and David Bolton, from pretty_midi.
+It is under the GNU General Public License, version 2, whose text is under "pyinstaller" below.
 It is a separate, unchanged file, and is its own source: any SoundFont editor opens it."""
 LIBRARIES = """Python and its packages may bring these libraries, each as a separate file:
 bzip2 (its own BSD-style licence), Expat and libffi (MIT), libuuid (BSD), XZ (0BSD), zlib (zlib),

@@ -3,7 +3,8 @@
 from mido import Message
 
 from espressivo.core.settings import SPECS, Settings
-from espressivo.core.units import DRUM_CHANNEL, HIGHEST_KEY, LOWEST_KEY
+from espressivo.core.units import DRUM_CHANNEL
+from espressivo.engine.switches import is_always_switch
 
 Key = tuple[int, int]  # channel, pitch
 Knob = tuple[int, int]  # channel, controller
@@ -43,8 +44,9 @@ def is_sync(message: Message) -> bool:
 
 
 def is_key_switch(key: Key) -> bool:
+    """Before the engine has read it. It finds other switches by the notes around them."""
     channel, pitch = key
-    return channel != DRUM_CHANNEL and not LOWEST_KEY <= pitch <= HIGHEST_KEY
+    return channel != DRUM_CHANNEL and bool(is_always_switch(pitch))
 
 
 def release_message(key: Key) -> Message:
