@@ -22,8 +22,8 @@ LISTED_TEMPO_SHARE = 0.3  # of clips that get the piece's tempo, as a whole file
 class Sampler:
     """`home` is the corpus that the model is to play like. Others share `recipe.foreign`."""
 
-    def __init__(self, pieces: list[Piece], recipe: Recipe, home: Origin) -> None:
-        self.recipe = recipe
+    def __init__(self, pieces: list[Piece], recipe: Recipe, home: Origin, held: float = 0) -> None:
+        self.recipe, self.held = recipe, held
         self.sources = [
             Source(
                 p, sequenced=recipe.sequenced, foreign=p.origin is not home, groove=recipe.groove
@@ -56,7 +56,11 @@ class Sampler:
             pitch=np.clip(score.pitch + rng.integers(-5, 6), 0, 127),
             tempo=tempo * 2 ** rng.normal(0, 0.12),
         )
-        if rng.random() < self.recipe.thinned:
+        on_bar_line = score.onset_quarters == score.bars(score.onset_quarters).start
+        if self.held and rng.random() < self.held and on_bar_line.sum() >= 6:
+            score, notes = score.select(on_bar_line), notes[on_bar_line]
+            score = replace(score, duration_quarters=score.bars(score.onset_quarters).length)
+        elif rng.random() < self.recipe.thinned:
             kept = _thin(score, rng)
             score, notes = score.select(kept), notes[kept]
         if rng.random() < self.recipe.redrawn:

@@ -40,8 +40,8 @@ def train_network(recipe: Recipe, split: Split, run: Path) -> None:
     if (run / START).exists():
         load_trained(network, run / START)
 
-    def learn(pieces: list[Piece], schedule: Schedule, checkpoint: str) -> None:
-        sampler = Sampler(pieces, recipe, home)
+    def learn(pieces: list[Piece], schedule: Schedule, checkpoint: str, held: float = 0) -> None:
+        sampler = Sampler(pieces, recipe, home, held)
         fit(
             network,
             schedule,
@@ -67,7 +67,8 @@ def train_network(recipe: Recipe, split: Split, run: Path) -> None:
             averaging=FINISHING_AVERAGING,
             seed=recipe.seed + 1,
         )
-        learn([piece for piece in split.training if piece.origin is home], finish, CHECKPOINT)
+        own = [piece for piece in split.training if piece.origin is home]
+        learn(own, finish, CHECKPOINT, recipe.held)
 
 
 def train_interpretations(recipe: Recipe, split: Split, run: Path) -> None:

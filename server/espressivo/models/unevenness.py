@@ -2,16 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.seeds import noise, varied, wander
 from espressivo.core.settings import Settings
-from espressivo.core.units import Floats
+from espressivo.core.units import Bools, Floats
 from espressivo.features.texture import Texture
 
-# Standard deviations. Players who repeat two bars stray by 4 steps of velocity. Half of that is
-# heard as another pass, and leaves the model's accents in front.
-CHORD_VELOCITY, NOTE_VELOCITY = 1.5, 1.3
+# Standard deviations. Players who repeat two bars stray by about 4 steps of velocity, and the
+# network by 2 of its own.
+CHORD_VELOCITY, NOTE_VELOCITY = 2.4, 2.1
 # Together, about half as much as a drummer strays from a click.
 DRIFT_SECONDS, CHORD_SECONDS = 0.006, 0.003
 
@@ -19,6 +21,7 @@ _DRIFT, _CHORD_TIME, _CHORD, _NOTE = 0, 200, 201, 256  # streams of noise
 
 
 def with_unevenness(score: Score, reading: Expression, settings: Settings) -> Expression:
+    """A bar that is new has the model's own velocities. One that was heard before strays."""
     t = Texture.of(score)
 
     def velocity(seed: int) -> Floats:
@@ -32,6 +35,15 @@ def with_unevenness(score: Score, reading: Expression, settings: Settings) -> Ex
     louder, later = (varied(draw, settings.seed, settings.variation) for draw in (velocity, lag))
     return replace(
         reading,
-        velocity=reading.velocity + t.unsort(louder - louder.mean()),
+        velocity=reading.velocity + t.unsort((louder - louder.mean()) * _is_repeat(t)),
         offset_seconds=reading.offset_seconds + t.unsort(later),
     )
+
+
+def _is_repeat(t: Texture) -> Bools:
+    """For each note, whether an earlier bar has the same pitches at the same places."""
+    start = t.meant_bars.start[t.chord]
+    bar = np.unique(start, return_inverse=True)[1]
+    fingerprint = np.bincount(bar, noise(0, t.onset - start, t.pitch))
+    _, first, kind = np.unique(fingerprint, return_index=True, return_inverse=True)
+    return first[kind][bar] < bar
