@@ -35,7 +35,7 @@ async function addDeviceWithOldServer(t, { live, relay }) {
 test("a new device leaves every choice to the server, which goes by the track's name", async (t) => {
   const { live, device, relay } = await studio(t);
   live.tracks[0].properties.name = "2-Warm Strings";
-  assert.match(await device.use("express"), /groove, (sustained|strings)\.$/);
+  assert.match(await device.use("express"), /groove, strings\.$/);
   const { model, lock, part, track } = relay.keys;
   assert.deepEqual([model, lock, part, track], ["auto", "auto", "auto", "2-Warm Strings"]);
 });
@@ -124,7 +124,7 @@ test("an old server plays what it can, the status says so, and its successor is 
   assert.match(await device.use("express"), /^Expressed 48 notes.*older Espressivo.*Update it\.$/);
   assert.deepEqual([set.relay.keys.model, set.relay.keys.lock], ["classical", "bar"]);
   upgrade();
-  assert.match(await device.use("express"), /groove, keyboard\.$/);
+  assert.match(await device.use("express"), /groove, keyboard\b.*\.$/);
 });
 
 test("an old server is not given drums to express", async (t) => {

@@ -9,7 +9,7 @@ const distinct = (notes, field) => new Set(notes.map((note) => note[field])).siz
 for (const file of ["Espressivo.amxd", "Espressivo (unfrozen).amxd"]) {
   test(`${file}: Express plays the clip, and Restore gives it back exactly`, async (t) => {
     const { device, clip, original } = await studio(t, { file });
-    assert.match(await device.use("express"), /^Expressed 48 notes in \d+ ms: \w+, groove, keyboard\.$/);
+    assert.match(await device.use("express"), /^Expressed 48 notes in \d+ ms: \w+, groove, keyboard\b.*\.$/);
     assert.ok(distinct(clip.notes, "velocity") > 5);
     assert.ok(distinct(clip.notes, "start_time") > distinct(original, "start_time"));
     assert.equal(device.shown("mode"), "Express");

@@ -14,7 +14,7 @@ function assertTight(set, message) {
   assert.ok(Math.max(...gaps) <= 20, `${Math.max(...gaps)} ms apart: ${message}`);
 }
 
-// All but the frozen pad would be taken for the drums, if the device listened to them.
+// The kits would be taken for the drums, if the device listened to them.
 function addBystanders(live, view) {
   const offBeat = beat(4).map((note) => ({ ...note, start_time: note.start_time + 0.07 }));
   addLoop(live, addKit(live, { name: "Muted", mute: 1 }), view, offBeat, 4);
@@ -60,3 +60,12 @@ for (const view of ["Session", "Arrangement"]) {
     });
   }
 }
+
+test("tracks with no name and no Drum Rack find each other by their notes", async (t) => {
+  const set = await band(t);
+  set.live.tracks.forEach((track, i) => Object.assign(track.properties, { name: `${i + 1}-MIDI`, devices: [] }));
+  await set.click("drums", "new_take");
+  assert.match(await set.click("bass", "new_take"), /Followed 3-MIDI\.$/);
+  assert.match(await set.click("drums", "new_take"), /Followed 2-MIDI\.$/);
+  assertTight(set, "unnamed");
+});
