@@ -56,6 +56,7 @@ def with_producers_names(parts: Sequence[Score]) -> Iterator[Score]:
     random = np.random.default_rng(0)
     for name, chances in track_names(kept_out=True):
         role = ROLES[chances.argmax()]
+        role = Role.SYNTH if role == Role.SUSTAINED else role  # they count as one kind
         if own := [part for part in parts if role_of(part) == role and true_kind(part)]:
             part = own[random.integers(len(own))]
             if role == Role.DRUMS:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from espressivo import Settings, perform
+from espressivo import Score, Settings, perform
 from espressivo.examples import EXAMPLES
 from espressivo.examples.beats import BEATS
 from tests.engine.drawn import by_hand
@@ -42,6 +42,13 @@ def test_a_playing_that_was_quantised_keeps_its_velocities_and_gets_rubato():
 
 def test_a_drawn_crescendo_is_not_taken_for_a_playing():
     assert changes(replace(PIECE, velocity=np.linspace(40, 100, len(PIECE))))[0] > 5
+
+
+def test_a_run_in_odd_tuplets_is_not_taken_for_a_playing():
+    runs = [beat + np.arange(n) / n for beat, n in enumerate([5, 7, 11, 9] * 10)]
+    onset = np.concatenate(runs)
+    score = Score(60 + np.arange(len(onset)) % 24, onset, 1 / 11)
+    assert "played by hand" not in perform(score).summary
 
 
 def test_a_drawn_part_beside_a_played_one_is_played_in_full():

@@ -37,22 +37,23 @@ def choose_lock(score: Score, form: Form, model: str) -> str:
 
 def _is_band(score: Score) -> bool:
     """Drums that were not chosen count too. A bass with no name may be a pianist's left hand."""
-    if not (score.pitched & (score.role != Role.BASS)).any():
-        return True
     drums = KIT[score.role] | (score.channel == DRUM_CHANNEL)
+    present = set(np.flatnonzero(np.bincount(score.role[score.pitched])).tolist())
+    if present <= {Role.BASS}:  # a bass line alone is no concert piece
+        return True
     if _is_orchestra(score):  # its percussion comes and goes
         quarters = np.floor(score.onset_quarters)
         return len(np.unique(quarters[drums])) >= LEAST_BEAT_SHARE * len(np.unique(quarters))
     return bool(drums.any()) or any(
         weigh(score, notes).states(role)
-        for role in (Role.BASS, Role.SYNTH)
+        for role in present & {Role.BASS, Role.SYNTH}
         for notes in groups(score.part, score.role == role).values()
     )
 
 
 def _is_orchestra(score: Score) -> bool:
     """Or a quartet, or a choir: mostly strings and winds, and no instrument of a band's."""
-    if not np.ptp(score.part):
+    if (score.part == score.part[0]).all():
         return False
     parts, first = np.unique(score.part[score.pitched], return_index=True)
     roles = score.role[score.pitched][first].tolist()

@@ -17,6 +17,7 @@ from espressivo.core.units import EPSILON, Bools, Floats, Ints
 SHARE_UNDER_AUTO, SHARE_WHEN_NAMED = 0.125, 0.35
 HALVING_SPREAD = 16  # of drawn velocities from note to note; it is about a pianist's own
 PLAYED_LEVELS = 12  # different velocities: more than notation has marks, or anyone draws
+EXACT = 0.7  # of beats or of onsets; no hand is on the very tick that often
 RUBATO_QUARTERS = 6  # two changes of tempo this near are a curve, even if drawn bar by bar
 
 
@@ -60,12 +61,16 @@ def reasons(score: Score, settings: Settings, lock: str) -> Iterator[str]:
 
 
 def is_timed_by_hand(onset_quarters: Floats) -> bool:
-    """Swing and tuplets are off the usual grid too, but they keep to a few exact places."""
-    places = np.rint(np.unique(onset_quarters) * 96).astype(int) % 96
-    if 2 * np.count_nonzero(places % 4) <= len(places):
+    """Swing is off the usual grid too, but keeps to a few exact places. Tuplets meet the beat."""
+    ticks = np.rint(onset_quarters * 96).astype(int)
+    if not (ticks % 4).any():
+        return False
+    ticks = np.unique(ticks)
+    places, beats = ticks % 96, np.unique((ticks + 48) // 96)
+    if np.mean(places % 4 != 0) <= 0.5 or np.count_nonzero(places == 0) >= EXACT * len(beats):
         return False
     counts = np.bincount(places, minlength=96)
-    scattered = np.sort(counts)[-4:].sum() < 0.7 * len(places)
+    scattered = np.sort(counts)[-4:].sum() < EXACT * len(places)
     smeared = np.mean((np.roll(counts, 1) + np.roll(counts, -1))[places] > 0) > 0.5
     return bool(scattered or smeared)
 
