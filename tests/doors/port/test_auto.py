@@ -41,7 +41,7 @@ def late(out, arriving):
     ("name", "part", "dry"),
     [
         ("eighth-chords", "keyboard", False),
-        ("house-stabs", "keyboard", True),
+        ("house-stabs", "sustained", True),
         ("bass-line", "bass", True),
     ],
 )
