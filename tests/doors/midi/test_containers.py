@@ -137,7 +137,7 @@ def test_a_resolution_that_holds_the_take_is_kept(ppq, mode):
 
 @pytest.mark.parametrize(("frames", "a_second"), [(24, 24), (25, 25), (29, 29.97), (30, 30)])
 def test_smpte_time_keeps_its_seconds_whatever_tempo_it_states(frames, a_second):
-    events = [tempo(0, 90), tempo(1500, 140), *melody(ppq=500), *note(0, 40, 9, 100)]
+    events = [tempo(0, 90), tempo(1500, 140), *melody(ppq=500), *note(0, 67, 500, 100)]
     played = Heard(render(midi_file(events, division=(256 - frames) << 8 | 40), mode="flat"))
     seconds = [played.seconds(tick) for tick in played.onsets()[1:]]
     assert seconds == pytest.approx([i * 500 / (40 * a_second) for i in range(16)], abs=5e-4)

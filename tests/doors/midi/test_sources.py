@@ -68,6 +68,18 @@ def test_a_name_that_is_cut_or_padded_is_one_short_line(data, text):
     assert read_name(data) == text
 
 
+def test_a_song_is_the_same_in_japanese():
+    def roles(*names):
+        beat = [event for i in range(16) for event in note(i * PPQ, 60, 100)]
+        notes = chords(), melody(), beat
+        tracks = (
+            [meta(0, 3, n.encode("shift_jis")), *own] for n, own in zip(names, notes, strict=True)
+        )
+        return cast(parse_song(midi_file(*tracks), "song").score).role.tolist()
+
+    assert roles("ストリングス", "ベース", "キック") == roles("Strings", "Bass", "Kick")
+
+
 def test_the_channels_of_a_named_track_are_one_instrument():
     assert tracks_of(CONDUCTOR, [name("Strings"), *melody(0), *chords(1)]) == (Track("Strings"),)
     assert tracks_of(CONDUCTOR, [*melody(0), *chords(1)]) == (Track(), Track())

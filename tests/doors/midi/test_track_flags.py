@@ -131,4 +131,5 @@ def test_no_name_acts_on_the_terminal(capsys):
         main(["render", "in", "--\x1b"])
     said = "".join(capsys.readouterr())
     assert said.replace("\n", "").isprintable()
-    assert said.count(r"a\x1b[2J\n.mid") == 2  # in its description, and in the notice of no tempo
+    for line in (r"a\x1b[2J\n.mid: type 1", r"a\x1b[2J\n.mid: no tempo", r"\x07.mid: it is not"):
+        assert line in said
