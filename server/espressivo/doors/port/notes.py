@@ -43,11 +43,19 @@ class Change(NamedTuple):
     offset_seconds: float  # the note's own, on top of the rubato
     release_seconds: float  # on top of the offset
 
-    def released_as(self, newer: "Change") -> "Change":
-        """This onset, and the release of `newer`. If that keeps its length, so does this."""
-        moved = newer.offset_seconds - self.offset_seconds
-        release = newer.release_seconds + moved * (abs(newer.release_seconds) > EPSILON)
-        return self._replace(release_seconds=release)
+    @property
+    def onset_shift(self) -> float:
+        return self.rubato_seconds + self.offset_seconds
+
+    def released_as(self, newer: "Change", *, shaped: bool) -> "Change":
+        """This onset, and the release of `newer`.
+
+        A note whose length is not `shaped` keeps it. Others end where `newer` ends them, so that
+        they still meet the next note.
+        """
+        keeps_length = not shaped and abs(newer.release_seconds) <= EPSILON
+        moved = 0 if keeps_length else newer.offset_seconds - self.offset_seconds
+        return self._replace(release_seconds=newer.release_seconds + moved)
 
 
 @dataclass(eq=False, slots=True)
@@ -82,21 +90,30 @@ class Note:
     def heard_until(self, present_quarters: float) -> float:
         return present_quarters if self.release_quarters is None else self.release_quarters
 
-    def schedule(self, queue: SendQueue, delay: Delay, now: float) -> None:
-        """Move the events that have not gone out to where the change puts them."""
+    def overdue_seconds(self, delay: Delay, now: float) -> float:
+        """How long ago its change would have had it struck, if it has not been."""
+        if self.on.sent or not self.change:
+            return 0.0
+        return max(now - delay.shifted(self.onset_seconds, self.change.onset_shift), 0)
+
+    def schedule(self, queue: SendQueue, delay: Delay, now: float, overdue: float = 0.0) -> None:
+        """Move the events that have not gone out to where the change puts them.
+
+        A release that has been missed is as late as the `overdue` strikes, and keeps its overlap.
+        """
         change, on = self.change, self.on
         if change and not on.sent:
             if change.velocity != on.message.velocity:
                 on.message = on.message.copy(velocity=change.velocity)
                 on.altered = change.velocity != self.velocity
-            shift = change.rubato_seconds + change.offset_seconds
-            queue.move(on, max(delay.shifted(self.onset_seconds, shift), now))
+            queue.move(on, max(delay.shifted(self.onset_seconds, change.onset_shift), now))
         if self.off:
             shift = change.offset_seconds + change.release_seconds if change else 0
             soonest = on.seconds + min(self.release_seconds - self.onset_seconds, SHORTEST_SECONDS)
             seconds = delay.shifted(self.release_seconds, shift)
             if self.settings.pedal == "lengths":  # it rings for as long as the pedal holds it
                 seconds += max(shift - delay.seconds, 0)
+            seconds += overdue * (seconds < now)
             queue.move(self.off, max(seconds, soonest, now))
 
 

@@ -133,8 +133,9 @@ class Passage:
         shifts = rubato + join(onset), offset, take.release_shift[place] - offset + join(release)
         last = self._last_sent()
         begun = last.onset_seconds + CHORD_GAP_SECONDS if last else -math.inf
-        for note, velocity, accent, seconds in zip(
+        for note, pitched, velocity, accent, seconds in zip(
             notes,
+            take.performance.score.pitched[place].tolist(),
             take.performance.velocity[place].tolist(),
             take.accent[place].tolist(),
             (np.array(shifts).T * seconds_per_quarter).tolist(),
@@ -142,11 +143,10 @@ class Passage:
         ):
             change = Change(velocity, accent, *seconds)
             if note.change and note.onset_seconds <= begun:
-                rings_on = note.settings.pedal == "lengths"
-                if (
-                    rings_on or not note.off or note.release_seconds > begun
-                ):  # or it joins that chord
-                    note.change = note.change.released_as(change)
+                joins_that_chord = note.off and note.release_seconds <= begun
+                if not joins_that_chord or note.settings.pedal == "lengths":
+                    shaped = pitched and note.settings.articulation > 0
+                    note.change = note.change.released_as(change, shaped=shaped)
             elif not note.on.sent:
                 note.change = change
 

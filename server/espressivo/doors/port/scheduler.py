@@ -167,8 +167,9 @@ class Scheduler:
         passage.tape.summary = take.plan.summary
         passage.users |= self.instruments.own.claimed
         passage.follow_controllers(take, settings, self.delay.seconds)
+        overdue = max((note.overdue_seconds(self.delay, now) for note in unfinished), default=0)
         for note in unfinished:
-            note.schedule(self._queue, self.delay, now)
+            note.schedule(self._queue, self.delay, now, overdue)
 
     def _estimate(self, passage: Passage, now: float) -> float:
         """Let the fit answer for new notes, if it can. Returns when the model should read."""
