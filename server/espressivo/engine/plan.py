@@ -97,44 +97,28 @@ class Plan:
 
 def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
     """It is quick: no model reads the notes."""
-    named, its_parts = None, None
-    if settings.mode == "express":
+    plays = settings.mode == "express"
+    named = Player(settings.model, chosen=False) if plays and settings.model != AUTO else None
+    named_for = named.load().made_for if named else None
+    if plays:
         catalog.announce(settings.model)
-        if settings.model != AUTO:
-            named = Player(settings.model, chosen=False)
-            its_parts = named.load().made_for
-    parts, form = _parts(score, settings.part, its_parts), form_of(score)
+    parts, form = _parts(score, settings.part, named_for), form_of(score)
     score = with_roles(score, parts)
 
-    players: dict[str, Player | None] = dict.fromkeys(("piano", "band", "drums"))
-    if its_parts in (None, "band"):
-        piano = choose_model(score, form) if settings.mode == "express" else SOLO
-        band = Player(BAND) if BAND in catalog.bundled_models() else None
-        players = {"piano": Player(piano), "band": band, "drums": Player(DRUMS)}
-    if its_parts:
-        players[its_parts] = named
-    lock = _lock(score, settings, host, form, players["piano"])
-
-    others = bool((PLAYED & ~PIANO)[score.role].any())
-    ensemble = bool(players["band"]) and (its_parts == "band" or (others and lock == "groove"))
-    if (
-        players["band"]
-        and lock != "groove"
-        and (ensemble or score.pitched[~PIANO[score.role]].any())
-    ):
-        players["piano"] = Player(SOLO)  # pop has no rubato to give the others
+    if named_for in ("piano", "drums"):  # it plays alone
+        piano, band, drums = (named, None, None) if named_for == "piano" else (None, None, named)
+        lock = _lock(score, settings, host, form, piano)
+    else:
+        piano = Player(choose_model(score, form) if plays else SOLO)
+        band = named or (Player(BAND) if BAND in catalog.bundled_models() else None)
+        drums, lock = Player(DRUMS), _lock(score, settings, host, form, piano)
+        if lock != "groove":  # only solo has a rubato to give
+            piano = Player(SOLO)
+    in_a_band = lock == "groove" and bool((PLAYED & ~PIANO)[score.role].any())
+    ensemble = band is not None and (in_a_band or band is named)
     # One hand's track often holds the pedal of both. On a stream, each channel has its own foot.
-    own_pedal = host != Host.STREAM and moves_itself(score, PEDAL.control).any()
-    return Plan(
-        settings.mode,
-        host,
-        form,
-        lock,
-        parts,
-        ensemble=ensemble,
-        own_pedal=bool(own_pedal),
-        **players,
-    )
+    own_pedal = host != Host.STREAM and bool(moves_itself(score, PEDAL.control).any())
+    return Plan(settings.mode, host, form, lock, parts, piano, band, ensemble, drums, own_pedal)
 
 
 def _parts(score: Score, part: str, named_for: str | None) -> dict[PartKey, Part]:
