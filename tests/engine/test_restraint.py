@@ -44,9 +44,18 @@ def test_a_drawn_crescendo_is_not_taken_for_a_playing():
     assert changes(replace(PIECE, velocity=np.linspace(40, 100, len(PIECE))))[0] > 5
 
 
-def test_a_run_in_odd_tuplets_is_not_taken_for_a_playing():
-    runs = [beat + np.arange(n) / n for beat, n in enumerate([5, 7, 11, 9] * 10)]
-    onset = np.concatenate(runs)
+SIXTEENTHS = np.flatnonzero(np.random.default_rng(0).random(128) < 0.4)
+OFF_THE_GRID = {
+    "tuplets": np.concatenate([i + np.arange(n) / n for i, n in enumerate([5, 7, 11, 9] * 5)]),
+    "after a cadenza": np.arange(64) / 6 + 0.019,
+    "swing": SIXTEENTHS / 4 + SIXTEENTHS % 2 * 0.04,
+    "strums": (np.arange(32)[:, None] / 2 + np.arange(3) * 0.015).ravel(),
+}
+
+
+@pytest.mark.parametrize("kind", OFF_THE_GRID)
+def test_a_drawing_off_the_grid_is_not_taken_for_a_playing(kind):
+    onset = OFF_THE_GRID[kind]
     score = Score(60 + np.arange(len(onset)) % 24, onset, 1 / 11)
     assert "played by hand" not in perform(score).summary
 

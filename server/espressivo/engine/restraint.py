@@ -10,14 +10,16 @@ from espressivo.core.expression import Expression
 from espressivo.core.parts import PLAYED
 from espressivo.core.score import Score
 from espressivo.core.settings import AUTO, Settings
-from espressivo.core.units import EPSILON, Bools, Floats, Ints
+from espressivo.core.units import EPSILON, TICKS_PER_QUARTER, Bools, Floats, Ints
 
 # How much is added to what a player gave. A model's velocities have an SD of up to 22, and a change
 # of under 3 leaves the playing the player's. To name a model asks to hear more of it.
 SHARE_UNDER_AUTO, SHARE_WHEN_NAMED = 0.125, 0.35
 HALVING_SPREAD = 16  # of drawn velocities from note to note; it is about a pianist's own
 PLAYED_LEVELS = 12  # different velocities: more than notation has marks, or anyone draws
-EXACT = 0.7  # of beats or of onsets; no hand is on the very tick that often
+GRID_TICKS = TICKS_PER_QUARTER // 24  # it holds thirty-seconds, and their triplets
+LEAST_GAPS = 8  # between onsets; fewer could be a few notes nudged by eye
+EXACT = 0.7  # of a drawing at least; a hand is exact less often, even in Live's coarse files
 RUBATO_QUARTERS = 6  # two changes of tempo this near are a curve, even if drawn bar by bar
 
 
@@ -61,18 +63,20 @@ def reasons(score: Score, settings: Settings, lock: str) -> Iterator[str]:
 
 
 def is_timed_by_hand(onset_quarters: Floats) -> bool:
-    """Swing is off the usual grid too, but keeps to a few exact places. Tuplets meet the beat."""
-    ticks = np.rint(onset_quarters * 96).astype(int)
-    if not (ticks % 4).any():
+    """Drawings leave the grid too, but swing keeps to exact places, and tuplets to exact gaps."""
+    ticks = np.rint(onset_quarters * TICKS_PER_QUARTER).astype(int)
+    if not (ticks % GRID_TICKS).any():
         return False
     ticks = np.unique(ticks)
-    places, beats = ticks % 96, np.unique((ticks + 48) // 96)
-    if np.mean(places % 4 != 0) <= 0.5 or np.count_nonzero(places == 0) >= EXACT * len(beats):
+    gaps, places = np.diff(ticks), np.bincount(ticks % TICKS_PER_QUARTER)
+    if len(gaps) < LEAST_GAPS or np.sort(places)[-4:].sum() >= EXACT * len(ticks):  # sixteenths
         return False
-    counts = np.bincount(places, minlength=96)
-    scattered = np.sort(counts)[-4:].sum() < EXACT * len(places)
-    smeared = np.mean((np.roll(counts, 1) + np.roll(counts, -1))[places] > 0) > 0.5
-    return bool(scattered or smeared)
+    exact = (gaps + 1) % GRID_TICKS <= 2  # to within a tick, for rounding
+    for lag in (1, 2, 3):  # as in a strummed triad
+        repeats = np.abs(gaps[lag:] - gaps[:-lag]) <= 1
+        exact[lag:] |= repeats
+        exact[:-lag] |= repeats
+    return bool(exact.mean() < EXACT)
 
 
 def _is_struck_by_hand(velocity: Ints) -> bool:
