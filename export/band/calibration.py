@@ -51,7 +51,8 @@ def calibrate(networks: Networks, songs: list[Song], recipe: Recipe) -> Gains:
                 passages[curve].append(passage)
             sizes["swell"] += _swell_ratios(part, members, own)
             if np.isfinite(notes["level"][members]).all():
-                sizes["form"] += _form_ratios(part, reading.levels[members])
+                sizes["fullness"] += _form_ratios(part, reading.levels[0, members])
+                sizes["figure"] += _form_ratios(part, reading.levels[1, members])
     pace = np.concatenate(paces)
     strayed = pace[np.isfinite(pace)].std() if np.isfinite(pace).any() else 0
     return Gains(
@@ -59,7 +60,8 @@ def calibrate(networks: Networks, songs: list[Song], recipe: Recipe) -> Gains:
         _curve_gains(passages["timing"], recipe.timing_spread, recipe.timing_repeats),
         stroke_doubt=_rounded(strayed * recipe.timing_spread * (1 - recipe.timing_repeats) ** 0.5),
         swell=_gain(sizes["swell"], recipe.swell_spread),
-        form=_gain(sizes["form"], recipe.form_spread),
+        fullness=_gain(sizes["fullness"], recipe.fullness_spread),
+        figure=_gain(sizes["figure"], recipe.figure_spread),
     )
 
 
@@ -131,7 +133,7 @@ def _pooled(products: list[Floats]) -> float:
 
 def _gain(ratios: list[float], spread: float) -> float:
     """What brings the median of ours over theirs to `spread`. Zero if nobody played the curve."""
-    return _rounded(spread / np.median(ratios)) if ratios else 0.0
+    return _rounded(spread / np.median(ratios)) if ratios and np.median(ratios) > 1e-4 else 0.0
 
 
 def _rounded(value: float) -> float:

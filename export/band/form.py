@@ -62,7 +62,7 @@ def train_form(
 
     fit(
         network,
-        Schedule(recipe.form_steps, recipe.learning_rate, weight_decay=0.5, averaging=0.3),
+        Schedule(recipe.form_steps, recipe.learning_rate, averaging=0.3),
         loss=loss,
         validate=lambda network: {"bars": float(_compared(network, held_out)[1].mean())},
         checkpoint=checkpoint,
@@ -77,7 +77,7 @@ def _few(notes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 def _compared(network: nn.Module, views: list[View]) -> tuple[Tensor, ...]:
     labels = np.concatenate([view.part * len(views) + i for i, view in enumerate(views)])
     part = torch.from_numpy(np.unique(labels, return_inverse=True)[1])
-    ours = network(torch.from_numpy(np.concatenate([view.table for view in views])))
+    ours = network(torch.from_numpy(np.concatenate([view.table for view in views]))).sum(1)
     means = torch.zeros(int(part.max()) + 1).index_add(0, part, ours) / part.bincount()
     theirs = torch.from_numpy(np.concatenate([view.level for view in views]))
     return compared(ours - means[part], theirs, part)

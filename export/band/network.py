@@ -8,6 +8,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from espressivo.features.band.chords import ROLES
+from espressivo.features.band.form import OWN_COLUMNS
 from export.band.recipe import Recipe
 from export.chain.network import ChordLayer, Position, Stage
 
@@ -73,13 +75,19 @@ class Member(nn.Module):
 
 
 class FormNetwork(nn.Module):
-    """A part's level in each bar."""
+    """A part's level in each bar: what the band's fullness adds, and what its own notes add.
 
-    def __init__(self, inputs: int, width: int = 32) -> None:
+    Both are linear, since a hidden layer gains nothing. The band's weights cannot be negative, so
+    a fuller band never makes a part weaker.
+    """
+
+    def __init__(self, inputs: int) -> None:
         super().__init__()
-        self.layers = nn.Sequential(
-            nn.Dropout(0.1), nn.Linear(inputs, width), nn.GELU(), nn.Linear(width, 1)
-        )
+        self.columns = [OWN_COLUMNS, inputs - OWN_COLUMNS - len(ROLES), len(ROLES)]
+        self.shared = nn.Parameter(torch.full((inputs - len(ROLES),), 0.03))
+        self.of_role = nn.Parameter(torch.zeros(len(ROLES), inputs - len(ROLES)))
 
     def forward(self, bars: Tensor) -> Tensor:
-        return self.layers(bars)[:, 0]
+        own, band, role = bars.split(self.columns, 1)
+        for_own, for_band = (self.shared + role @ self.of_role / 4).split(self.columns[:2], 1)
+        return torch.stack([(band * for_band.abs()).sum(1), (own * for_own).sum(1)], 1)

@@ -10,8 +10,8 @@ class Recipe:
     layers: int = 3
     dropout: float = 0.0
 
-    steps: int = 7000
-    form_steps: int = 1500
+    steps: int = 4200
+    form_steps: int = 900
     windows_per_step: int = 32
     learning_rate: float = 3e-3
     weight_decay: float = 0.05
@@ -31,9 +31,10 @@ class Recipe:
     redrawn: float = 0.25  # with lengths as people draw them
 
     # What the gains are fitted to. A spread is our SD over that of the validation players.
-    velocity_spread: float = 0.8
+    velocity_spread: float = 0.88
     timing_spread: float = 0.6
     swell_spread: float = 0.7
-    form_spread: float = 0.6
-    velocity_repeats: float = 0.8  # the correlation of two playings of one figure
+    fullness_spread: float = 0.5  # of the form that follows the band
+    figure_spread: float = 0.2  # of that which follows the part: less, so that a chorus still lifts
+    velocity_repeats: float = 0.84  # the correlation of two playings of one figure
     timing_repeats: float = 0.62

@@ -137,6 +137,14 @@ class Chords:
         """For each chord, the mean over its notes."""
         return np.add.reduceat(of_notes, self.bottom) / self.size
 
+    def level(self, of_notes: Floats, quarters: float) -> Floats:
+        """For each chord, the mean over its part's notes in a span that long, around the chord."""
+        first, last = (self.key[chord] for chord in self.bounds)
+        latest = np.maximum(last - quarters + 2 * NEAR_QUARTERS, first)
+        start = (self.key - quarters / 2).clip(first, latest) - NEAR_QUARTERS
+        edges = np.append(self.bottom, len(of_notes))
+        return span_mean(of_notes, *edges[self.key.searchsorted([start, start + quarters])])
+
     def nearby_mean(self, rows: Floats, reach: int) -> Floats:
         """Along the last axis: the mean over the part's chords within `reach` on each side."""
         own, (first, last) = np.arange(len(self)), self.bounds

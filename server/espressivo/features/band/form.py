@@ -20,9 +20,10 @@ from espressivo.features.band.chords import (
     span_mean,
     table,
 )
-from espressivo.features.band.others import DRUM_OF_PITCH, KIT
+from espressivo.features.band.others import CLOSED_HAT, DRUM_OF_PITCH, KIT, SIDE_STICK
 
 SPAN_BARS = 4
+OWN_COLUMNS = 6  # the table begins with the part's own, then has the band's, and ends with roles
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +53,9 @@ class Form:
         own = _own(score, row)[:, source]
 
         ends = np.zeros(len(lines), int), np.full(len(lines), len(lines) - 1)
-        around = [rows[:, row_bar] for rows in _before_and_after(heard, *ends)]
-        around += [*_before_and_after(own, *run_bounds(row_part)), heard[:1, row_bar]]
-        rows = np.vstack(around)
+        of_band = np.vstack([*_before_and_after(heard, *ends), heard[:1]])[:, row_bar]
         first, last = run_bounds(row_part)
+        rows = np.vstack([*_before_and_after(own, first, last), of_band])
         rows -= span_mean(rows, first, last + 1)
         return cls(row, row_part, table(np.tanh(rows), role_flags(score.role[note])))
 
@@ -73,38 +73,27 @@ def _players(part: Ints, bar: Ints, reached: Ints, bars: int) -> Floats:
     """How many parts strike or hold a note in each bar."""
     next_own = np.where(np.append(changes(part)[1:], True), bars, np.roll(bar, -1))
     until = np.maximum(np.minimum(reached, next_own), bar + 1)
-    return (np.bincount(bar, minlength=bars + 1) - np.bincount(until, minlength=bars + 1)).cumsum()[
-        :-1
-    ]
+    entries, exits = (np.bincount(at, minlength=bars + 1)[:-1] for at in (bar, until))
+    return (entries - exits).cumsum()
 
 
 def _band(score: Score, bar: Ints, players: Floats) -> Floats:
-    """For each bar: its players, its notes of each kind of part, and its hits on each drum."""
+    """For each bar: its players, its hits on each drum and on all, and its pitched notes."""
     drums, bars = score.role == Role.DRUMS, len(players)
-    of_kinds = [np.bincount(bar[kind], minlength=bars) for kind in role_flags(score.role)]
-    hits = np.bincount(
-        DRUM_OF_PITCH[score.pitch[drums]] * bars + bar[drums], None, (len(KIT) + 1) * bars
-    )
-    counts = np.vstack(
-        [np.bincount(bar[~drums], minlength=bars), *of_kinds, hits.reshape(-1, bars)]
-    )
-    return np.vstack([2 * np.log(players), np.log1p(counts) / 2])
+    hits = np.zeros((len(KIT) + 1, bars))
+    np.add.at(hits, (DRUM_OF_PITCH[score.pitch[drums]], bar[drums]), 1)
+    counts = np.vstack([hits, hits.sum(0), np.bincount(bar[~drums], minlength=bars)])
+    fullness = np.log1p(counts) / 2
+    fullness[[CLOSED_HAT, SIDE_STICK]] *= -1  # a drummer turns to these to play quietly
+    return np.vstack([2 * np.log(players), fullness])
 
 
 def _own(score: Score, row: Ints) -> Floats:
-    """For each row: how many notes, how high and how long."""
-    pitched = score.role != Role.DRUMS
-    length = np.log2(score.duration_quarters.clip(1 / 8, 8))
+    """For each row: how many notes, and how high."""
+    pitch = score.pitch * (score.role != Role.DRUMS)
     highest = np.zeros(row.max() + 1, int)
-    np.maximum.at(highest, row, score.pitch * pitched)
-    return np.array(
-        [
-            np.log(np.bincount(row)),
-            group_mean(row, score.pitch * pitched) / 8,
-            highest / 8,
-            group_mean(row, length * pitched) / 2,
-        ]
-    )
+    np.maximum.at(highest, row, pitch)
+    return np.array([np.log(np.bincount(row)), group_mean(row, pitch) / 8, highest / 8])
 
 
 def _before_and_after(rows: Floats, first: Ints, last: Ints) -> list[Floats]:

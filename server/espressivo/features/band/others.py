@@ -11,7 +11,7 @@ KIT = (
     (35, 36), (38, 39, 40), (49, 52, 55, 57), (42, 44), (46,), (51, 53, 59),
     (41, 43, 45, 47, 48, 50), (37,),
 )  # fmt: skip
-KICK, SNARE, CRASH = range(3)
+KICK, SNARE, CRASH, CLOSED_HAT, SIDE_STICK = 0, 1, 2, 3, 7
 DRUM_OF_PITCH = np.array(
     [next((drum for drum, own in enumerate(KIT) if pitch in own), len(KIT)) for pitch in range(128)]
 )

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from espressivo.core.arrays import group_mean, groups
+from espressivo.core.arrays import groups
 from espressivo.core.curves import Curve, Lane, swell_lane
 from espressivo.core.expression import Expression
 from espressivo.core.parts import Role
@@ -39,11 +39,12 @@ class Gains:
     timing: CurveGains
     stroke_doubt: float  # the SD of the log of a stroke's width
     swell: float  # share of the part's level
-    form: float  # velocity
+    fullness: float  # velocity, for the two rows of the form
+    figure: float
 
 
 def decode(reading: BandReading, gains: Gains, settings: Settings) -> Expression:
-    velocity, offset, articulation = np.zeros((3, len(reading.levels)))
+    velocity, offset, articulation = np.zeros((3, reading.levels.shape[1]))
     curves = {}
     if own := reading.pitched:
         order = own.chords.order
@@ -52,7 +53,8 @@ def decode(reading: BandReading, gains: Gains, settings: Settings) -> Expression
         offset[order] = _offsets(own, gains, luck[1], luck[2])
         articulation[order] = own.played.length
         curves = _swells(own, gains.swell)
-    return Expression(velocity + gains.form * reading.levels, offset, articulation, curves=curves)
+    form = np.dot([gains.fullness, gains.figure], reading.levels)
+    return Expression(velocity + form, offset, articulation, curves=curves)
 
 
 def is_strummed(c: Chords) -> Bools:
@@ -61,14 +63,15 @@ def is_strummed(c: Chords) -> Bools:
 
 
 def _velocities(reading: PitchedReading, gains: CurveGains, luck: Floats) -> Floats:
-    c, played = reading.chords, reading.played
-    mean = played.velocity - group_mean(c.part[c.chord], played.velocity)[c.part[c.chord]]
-    return gains.mean * mean + gains.doubt * played.velocity_doubt * luck
+    played = reading.played
+    return gains.mean * played.velocity + gains.doubt * played.velocity_doubt * luck
 
 
 def _offsets(reading: PitchedReading, gains: Gains, luck: Floats, stroke_luck: Floats) -> Floats:
     """A mean over strokes that go both ways is no stroke, so the likelier one is played whole."""
     c, played = reading.chords, reading.played
+    strummed = is_strummed(c)[c.chord]
+    luck = np.where(strummed, luck[c.bottom][c.chord], luck)  # a stroke is early or late as one
     offset = gains.timing.mean * played.timing + gains.timing.doubt * played.timing_doubt * luck
     drawn_width = (np.maximum.reduceat(c.onset, c.bottom) - c.quarters) * c.seconds_per_quarter
     share = np.minimum((STRINGS - 1) / np.maximum(c.size - 1, 1), 1)
@@ -76,7 +79,7 @@ def _offsets(reading: PitchedReading, gains: Gains, luck: Floats, stroke_luck: F
     string = np.arange(len(offset)) - ((c.bottom + c.top) / 2)[c.chord]
     pace = played.string_ms / 1000 * np.exp(gains.stroke_doubt * stroke_luck)
     stroke = np.sign(played.down) * pace * string * share[c.chord]
-    return np.where(is_strummed(c)[c.chord], c.mean(offset)[c.chord] + stroke, offset)
+    return np.where(strummed, c.mean(offset)[c.chord] + stroke, offset)
 
 
 def _luck(c: Chords, gains: Gains, seed: int) -> Floats:

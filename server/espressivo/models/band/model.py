@@ -21,7 +21,7 @@ class BandModel(Model):
         fitted = folder.manifest["calibration"]
         self.gains = Gains(
             *(CurveGains(**fitted[name]) for name in ("velocity", "timing")),
-            *(float(fitted[name]) for name in ("stroke_doubt", "swell", "form")),
+            *(float(fitted[name]) for name in ("stroke_doubt", "swell", "fullness", "figure")),
         )
         parts, form = folder.network("band"), folder.network("form")
         self.networks = Networks(

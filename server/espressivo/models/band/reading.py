@@ -14,6 +14,9 @@ from espressivo.features.band.form import Form
 from espressivo.features.band.inputs import ChordSequence, Inputs
 from espressivo.features.band.swells import Moments
 
+# The transformer hears too little of a song to set a level. What moves slower is left to the form.
+FORM_QUARTERS = 32
+
 
 class Played(NamedTuple):
     """The network's columns, with a value for each sorted note.
@@ -46,17 +49,21 @@ class PitchedReading:
 
 @dataclass(frozen=True, eq=False)
 class BandReading:
-    levels: Floats  # the song's form, for each note of the score, in SDs of a part's bars
+    # The song's form, for each note of the score: from the band's fullness, and from its own part.
+    levels: Floats  # (2, notes)
     pitched: PitchedReading | None  # None for drums alone
 
 
 def read_band(score: Score, networks: Networks) -> BandReading:
     form = Form.of(score)
-    levels = form.centred(networks.form(form.table))[form.row]
+    levels = np.array([form.centred(own) for own in networks.form(form.table).T])[:, form.row]
     if KIT[score.role].all():
         return BandReading(levels, None)
     chords = Chords.of(score, ~KIT[score.role])
     moments = Moments.of(chords)
     outputs = map(networks.parts, ChordSequence.of(chords, moments).runs())
     columns, swell = (np.concatenate(runs, dtype=float) for runs in zip(*outputs, strict=True))
-    return BandReading(levels, PitchedReading(chords, Played(*columns.T), moments, swell))
+    played = Played(*columns.T)
+    accents = played.velocity - chords.level(played.velocity, FORM_QUARTERS)[chords.chord]
+    pitched = PitchedReading(chords, played._replace(velocity=accents), moments, swell)
+    return BandReading(levels, pitched)
