@@ -145,7 +145,9 @@ class Score:
 
     def beside(self, other: "Score") -> "Score":
         """These notes, then those of `other` on tracks of their own, on this score's time line."""
-        notes = {f: np.append(getattr(self, f), getattr(other, f)) for f in _NOTE_FIELDS}
+        notes: dict[str, Any] = {
+            f: np.append(getattr(self, f), getattr(other, f)) for f in _NOTE_FIELDS
+        }
         notes["track"][len(self) :] += len(self.tracks)
         tracks = self.tracks + other.tracks
         return replace(self, tracks=tracks, end_quarters=self.span_quarters[1], **notes)

@@ -105,6 +105,9 @@ def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
     parts, form = _parts(score, settings.part, named_for), form_of(score)
     score = with_roles(score, parts)
 
+    piano: Player | None
+    band: Player | None
+    drums: Player | None
     if named_for in ("piano", "drums"):  # it plays alone
         piano, band, drums = (named, None, None) if named_for == "piano" else (None, None, named)
         lock = _lock(score, settings, host, form, piano)
