@@ -71,3 +71,17 @@ def test_identify_says_what_the_notes_are_and_plays_nothing(
 ):
     replies = harness.ask(*request(1, PORT, notes, "identify", 1, *pairs))
     assert (replies, engine.calls) == ([["result/part", 1, *expected]], [])
+
+
+def test_a_swell_comes_only_when_it_is_asked_for(harness):
+    notes, _ = result(harness.ask(*request(1, PORT, CHORDS, "part", "strings")))
+    strings = score_of(CHORDS, Track(part="strings"))
+    with serving() as server, closing(Client(server.address[1])) as client:
+        reply = client.perform(strings, swell="cc1")
+        assert len(client.perform(strings, swell="off").swell) == 0
+    take = perform(strings, Settings(lock="groove", swell="cc1"))
+    (swell,) = take.controllers
+    assert reply.notes.tolist() == notes
+    assert reply.swell[:, 0].tolist() == take.ticks_at(swell.quarters, 960).tolist()
+    assert reply.swell[:, 1].tolist() == swell.values.tolist()
+    assert len(set(swell.values)) > 3

@@ -56,6 +56,12 @@ def test_the_file_holds_the_take_with_its_pedal(harness, folder):
     assert end == 8 * 3840
 
 
+def test_the_file_holds_the_swell_on_the_controller_that_was_asked_for(harness, folder):
+    save(harness, "Pad", "part", "strings", "swell", "cc1")
+    assert len({value for _, value in heard(folder / "Pad 1.mid", 1)[1]}) > 3
+    assert heard(folder / "Pad 1.mid", 11)[1] == []
+
+
 @pytest.mark.parametrize(("pairs", "bars"), [((), 4), (("save_start", 3840), 5)])
 def test_the_file_holds_only_what_the_clip_plays(harness, folder, pairs, bars):
     save(harness, "Cut", *PIANO, "start", 2 * 3840, "end", 6 * 3840, "loop", 1, *pairs)
