@@ -293,7 +293,7 @@ def test_a_dry_run_says_what_would_be_done_to_each_part(run):
     assert out.splitlines() == [
         "band.mid: type 1, 5 tracks, 960 ticks a quarter, 74 notes",
         "  60 BPM, 3/4, a pickup, 0:16 long",
-        "  plays as: pop, groove, keyboard + drums + winds",
+        "  plays as: band, groove, keyboard + drums + winds",
         "  1 note with no end will be given one",
         '  track 2 "Flügel", channel 1, 41 notes: keyboard; performed, with pedal; '
         "1 key-switch note passed through",

@@ -136,3 +136,12 @@ def test_a_performance_of_a_bare_score_is_written_with_its_pedal():
     columns = played.pitch, ticks.onset, ticks.onset + ticks.duration, played.velocity
     assert [one[2:] for one in heard.notes()] == sorted(zip(*columns, strict=True))
     assert heard.pedal() == list(zip(ticks.pedal, played.pedal, strict=True)) != []
+
+
+def test_strings_get_swells_once_and_in_their_own_track():
+    played = render(midi_file([name("Piano"), *melody()], [name("Strings"), *chords(1)]))
+    swell = moves(played, 11, 1)
+    assert len({value for _, value in swell}) > 3
+    assert swell[-1][1] == 127
+    assert not moves(played, 11, 0)
+    assert [value for _, value in moves(render(played), 11, 1)] == [value for _, value in swell]
