@@ -43,6 +43,7 @@ TRAINABLE = {
         drums_recipe.Recipe(), drums_training.train, drums_training.export, splits_itself=True
     ),
 }
+RENAMED = {"commercial": "atepp_only"}  # fields of recipes, as earlier runs and commands name them
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,9 @@ class Run:
     @classmethod
     def open(cls, folder: Path) -> "Run":
         try:
-            return cls(**json.loads((folder / "run.json").read_bytes()))
-        except (OSError, ValueError, TypeError):
+            run = cls(**json.loads((folder / "run.json").read_bytes()))
+            return replace(run, recipe={RENAMED.get(k, k): v for k, v in run.recipe.items()})
+        except (OSError, ValueError, TypeError, AttributeError):
             raise EspressivoError(f"{folder} is not a training run: it has no run.json") from None
 
     def start(self, folder: Path) -> None:
@@ -90,14 +92,14 @@ class Run:
             return Lakh(*map(Path, (self.corpus, self.test, self.validation, self.cache or CACHE)))
         given = {field.name: getattr(self, field.name) for field in fields(Corpora)}
         corpora = Corpora(**{name: Path(path) for name, path in given.items() if path})
-        return corpora.split(commercial=self.recipe.get("commercial", False))
+        return corpora.split(commercial=self.recipe.get("atepp_only", False))
 
     def _first_weights(self, earlier: Path) -> bytes:
         """Weights carry the terms of the data that shaped them."""
         other = Run.open(earlier)
         if not {self.model, other.model} <= chain_recipe.RECIPES.keys():
             raise EspressivoError(f"--start-from is for {', '.join(chain_recipe.RECIPES)}")
-        if self.recipe["commercial"] and not other.recipe.get("commercial"):
+        if self.recipe["atepp_only"] and not other.recipe.get("atepp_only"):
             raise EspressivoError(
                 f"{earlier} is not for commercial use, so {self.model} cannot start from it"
             )

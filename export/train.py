@@ -14,7 +14,7 @@ import torch
 from espressivo.errors import EspressivoError
 from export.corpus.corpora import add_other_corpora
 from export.corpus.pieces import add_corpus_arguments
-from export.runs import TRAINABLE, Run
+from export.runs import RENAMED, TRAINABLE, Run
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -42,6 +42,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 def _changed(recipe: dict[str, Any], changes: list[str]) -> dict[str, Any]:
     for change in changes:
         name, _, value = change.partition("=")
+        name = RENAMED.get(name, name)
         if name not in recipe:
             raise EspressivoError(f"the recipe has no {name!r}; it has {', '.join(recipe)}")
         try:

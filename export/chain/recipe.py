@@ -40,7 +40,7 @@ class Recipe:
     rubato: bool = True  # whether the corpus has tempo and articulation to learn
     groove: bool = False  # whether it learns solo's rubato and a plain roll, where it has none
     sequenced: bool = False  # whether some of its playings were tidied in a sequencer
-    commercial: bool = False  # whether it may learn only from the part of ATEPP that allows that
+    atepp_only: bool = False  # whether `--corpus` only tells which pieces to keep out of ATEPP
 
 
 SHAPE = ("width", "note_layers", "chord_layers")  # the fields that weights depend on
@@ -53,7 +53,7 @@ RECIPES = {
         velocity_spread=1.12,
         pedal_level=0.75,
         composer_balance=0.5,
-        commercial=True,
+        atepp_only=True,
     ),
     "classical": Recipe(
         steps=6000,

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.export.made_up import write_corpus
+from tests.export.made_up_band import write_lakh
 
 
 @pytest.fixture(scope="session")
@@ -11,3 +12,8 @@ def corpus(tmp_path_factory):
 @pytest.fixture(scope="session")
 def corpus_flags(corpus):
     return write_corpus(corpus)
+
+
+@pytest.fixture(scope="session")
+def lakh_paths(tmp_path_factory):
+    return write_lakh(tmp_path_factory.mktemp("lakh"))

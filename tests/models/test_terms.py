@@ -33,4 +33,4 @@ def test_the_term_is_found_on_the_cards_that_have_it(name):
 
 
 def test_the_model_that_others_borrow_from_was_trained_for_commercial_use():
-    assert ModelFolder.open(FOLDERS[SOLO]).manifest["recipe"].get("commercial")
+    assert ModelFolder.open(FOLDERS[SOLO]).manifest["recipe"].get("atepp_only")

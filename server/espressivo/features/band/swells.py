@@ -22,19 +22,23 @@ class Moments:
     table: Floats
 
     @classmethod
-    def of(cls, c: Chords) -> "Moments":
+    def of(cls, c: Chords, *, expecting: bool = False) -> "Moments":
+        """With `expecting`, a chord that is still held is to last as long as the one before."""
         span = np.minimum(c.gap, c.sounds_until - c.quarters)
         steps = np.rint(span / STEP_QUARTERS).clip(1, MOST_STEPS).astype(int)
         steps *= np.isin(c.role, SWELLING)
         chord = np.repeat(np.arange(len(c)), steps)
-        share = (np.arange(len(chord)) - (steps.cumsum() - steps)[chord] + 0.5) / steps[chord]
-        since = share * span[chord]
+        step = np.arange(len(chord)) - (steps.cumsum() - steps)[chord]
+        since = (step + 0.5) / steps[chord] * span[chord]
         quarters = c.quarters[chord] + since
 
         # Where the chord is still held, only the time since it was struck is known.
-        known = (c.quarters + span < c.heard_until - 1e-3)[chord]
+        ended = c.quarters + span < c.heard_until - 1e-3
+        more = np.where(ended, 0, expecting * np.maximum(span[c.previous] - span, 0))
+        known, span = (ended | (more > 0))[chord], span + more
+        share = since / span[chord]
         pace = c.seconds_per_quarter[chord]
-        ahead = np.array([span[chord] - since, c.sounds_until[chord] - quarters]) * pace
+        ahead = np.array([span[chord] - since, (c.sounds_until + more)[chord] - quarters]) * pace
         place, beats = c.bar
         turn = 2 * np.pi * (place[chord] + since / c.beat[chord]) / beats[chord]
         columns = table(

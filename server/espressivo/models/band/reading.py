@@ -60,7 +60,7 @@ def read_band(score: Score, networks: Networks) -> BandReading:
     if KIT[score.role].all():
         return BandReading(levels, None)
     chords = Chords.of(score, ~KIT[score.role])
-    moments = Moments.of(chords)
+    moments = Moments.of(chords, expecting=True)
     outputs = map(networks.parts, ChordSequence.of(chords, moments).runs())
     columns, swell = (np.concatenate(runs, dtype=float) for runs in zip(*outputs, strict=True))
     played = Played(*columns.T)
