@@ -10,6 +10,8 @@ from urllib.request import ProxyHandler, build_opener
 
 import numpy as np
 
+from espressivo import Score
+from espressivo.core.score import Track
 from espressivo.doors.midi import read_song, score_to_midi
 from espressivo.doors.midi.workers import BYTES_WORTH_A_PROCESS
 from espressivo.doors.port.simulation import daw_pass
@@ -80,7 +82,12 @@ def check_render(program):
     (home / "bar.mid").write_bytes(score_to_midi(bars(1)))
     program.run("render", "bar.mid", "-o", "take.wav", "--plot", "take.png")
     require((home / "take.png").exists() and (home / "take.wav").exists(), "an output is missing")
-    print("It renders a folder, a WAV and a plot.")
+    pad = Score([60, 64, 67], 0, 8, tracks=(Track("Warmpad"),))
+    (home / "pad.mid").write_bytes(score_to_midi(pad))
+    program.run("render", "pad.mid", "-o", "swelling.mid")
+    moved = read_song(home / "swelling.mid").score.tracks[0].controllers
+    require(11 in moved, "a pad was not known by its name, or got no swell from the band")
+    print("It renders a folder, a WAV and a plot, and swells a pad.")
 
 
 def check_device(program):

@@ -62,11 +62,13 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _watch(port: Port, stops: queue.SimpleQueue[None]) -> None:
     """Say what is chosen, until the port has stopped."""
-    said = ""
+    said, told = "", set[str]()
     while (status := port.status()).running:
-        if status.summary not in ("", said):
-            said = status.summary
-            say(f"Playing as {said}.")
+        chosen, *notices = status.summary.split("; ")
+        news = [notice for notice in notices if notice not in told]  # they may come and go
+        if news or chosen not in ("", said):
+            said, told = chosen, told | set(news)
+            say(f"Playing as {'; '.join([chosen, *news])}.")
         with contextlib.suppress(queue.Empty):
             stops.get(timeout=WATCH_SECONDS)
             port.stop()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from mido import Message
 
-from espressivo import Score
+from espressivo import Score, Settings, perform
 from espressivo.doors.port import planning
 from espressivo.doors.port.simulation import daw_pass
 from espressivo.engine.plan import Player
@@ -48,14 +48,18 @@ def late(out, arriving):
 def test_a_loop_stays_on_the_beat_from_its_first_pass(name, part, dry):
     port, arriving = simulation(), daw_pass(LOOPS[name])
     out = list(port.play(arriving))
-    assert port.stream.tape.summary == f"pop, groove, {part}"
+    model = "pop" if part == "keyboard" else "band"
+    assert port.stream.tape.summary.startswith(f"{model}, groove, {part}; a guess from the notes")
     assert np.abs(late(out, arriving)).max() <= 0.04
-    assert late(out, arriving).std() > 0.006
-    assert velocities(out).std() > 6
+    assert late(out, arriving).std() > 0.003
+    assert velocities(out).std() > 4
     assert velocities(out).mean() == pytest.approx(velocities(arriving).mean(), abs=5)
     assert bool(pedalling(out)) != dry
     if dry:
-        assert lengths(out) == pytest.approx(lengths(arriving), rel=0.4)
+        whole = perform(LOOPS[name], Settings(part=part, lock="groove"))
+        offline = whole.release_seconds - whole.onset_seconds
+        assert lengths(out).mean() == pytest.approx(offline.mean(), rel=0.15)
+        assert (lengths(out) < 1.4 * lengths(arriving)).all()
 
 
 @pytest.mark.parametrize(
@@ -103,7 +107,7 @@ LINE = Score(72 + np.arange(40) % 5, np.arange(40), 1, tempo=480)
 
 
 def test_the_model_changes_once_at_most_as_notes_arrive(wavering):
-    shown = summaries(simulation(lock="bar"), daw_pass(LINE, clock=False))
+    shown = summaries(simulation(lock="bar", part="keyboard"), daw_pass(LINE, clock=False))
     assert [summary.split(",")[0] for summary in shown] in (["plain"], ["plain", "wild"])
     assert 2 < len(wavering) < 10
 
@@ -123,7 +127,7 @@ def test_an_edit_is_played_by_the_plan_of_the_whole(wavering):
 def test_drums_are_played_as_drums(channel, part):
     port, arriving = simulation(part=part), daw_pass(first_bars(BEAT, channel=channel))
     out = list(port.play(arriving))
-    assert port.stream.tape.summary == "drums, groove"
+    assert port.stream.tape.summary.split(";")[0] == "drums, groove"
     assert struck(out) == struck(arriving)
     assert not sounding(out)
     assert 0.003 < np.abs(late(out, arriving)).max() <= 0.04

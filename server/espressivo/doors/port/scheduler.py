@@ -164,7 +164,7 @@ class Scheduler:
             if self._fit and settings.amount:
                 self._fit.learn(own, take)
         settings, take = next(iter(takes.items()))
-        passage.tape.summary = take.plan.summary
+        passage.tape.summary = take.performance.summary
         passage.users |= self.instruments.own.claimed
         passage.follow_controllers(take, settings, self.delay.seconds)
         overdue = max((note.overdue_seconds(self.delay, now) for note in unfinished), default=0)
