@@ -72,7 +72,7 @@ def answers(parts: Iterable[Score], *, drawn: bool) -> Iterator[Answer]:
                 continue
             clip = middle_bars(part)
             if drawn:
-                clip = replace(quantised(clip, joined=True), velocity=DEFAULT_VELOCITY)
+                clip = replace(quantised(clip, joined=True), velocity=np.array(DEFAULT_VELOCITY))
             for name in {"", part.tracks[0].name}:
                 reply = client.perform(replace(clip, tracks=(Track(name),)), pedal="switch")
                 status = ask_status(server.address[1], patience_seconds=10)

@@ -37,7 +37,7 @@ def labelled_clips(music: Music, count: int) -> Iterator[tuple[Score, Role]]:
     kits = [part for part in music.band_parts if clips.role_of(part) == Role.DRUMS]
 
     def pick(parts: Sequence[Score]) -> Score:
-        return parts[random.integers(len(parts))]
+        return parts[int(random.integers(len(parts)))]
 
     sources: list[tuple[float, Callable[[], tuple[Score, Role]]]] = [
         (0.54, lambda: (part := pick(music.band_parts), clips.role_of(part))),

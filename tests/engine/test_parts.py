@@ -107,6 +107,14 @@ def test_two_staves_with_no_names_are_one_piano(program):
     assert set(cast(staves).role) == {Role.KEYBOARD}
 
 
+def test_a_line_beside_a_named_piano_is_no_third_hand():
+    assert taken_for(TWO_HANDS.beside(on(TUNE))) in ("keyboard sustained?", "keyboard synth?")
+
+
+def test_a_track_of_key_switches_alone_is_no_kit():
+    assert set(cast(replace(ONE_KEY, pitch=12 + np.arange(16) % 3)).role) == {Role.SWITCH}
+
+
 def test_a_named_piano_model_plays_what_is_guessed_but_not_what_is_named():
     assert [taken_for(on(score), model="pop") for score in (TUNE, BEAT)] == ["keyboard?"] * 2
     assert taken_for(on(ARPEGGIO, "Lead"), model="pop").startswith(("synth", "sustained"))

@@ -11,7 +11,7 @@ from espressivo.core.parts import KINDS, KIT, PITCHED, Role
 from espressivo.core.score import Score, Track
 from espressivo.core.settings import AUTO
 from espressivo.core.units import DRUM_CHANNEL, Ints
-from espressivo.engine.switches import find_switches
+from espressivo.engine.switches import find_switches, is_always_switch
 from espressivo.models.parts import Evidence, role_of_program, weigh
 
 PartKey = tuple[int, int]  # track and channel
@@ -19,6 +19,7 @@ PartKey = tuple[int, int]  # track and channel
 # The least chance at which a part is taken for a kind. On the validation songs' parts with no name,
 # these give pedal to one in fifty that are no keyboard, and strums to as few that are no guitar.
 LIKELY, LIKELY_GUITAR = 0.4, 2 / 3
+LIKELY_HANDS = 0.85  # two parts together: one in twenty pairs of a band's reaches it
 
 
 class Part(NamedTuple):
@@ -90,8 +91,9 @@ def _has_drum_program(track: Track) -> bool:
 
 def _likeliest(evidence: Evidence, named_for: str | None) -> Part:
     role, chance = evidence.likeliest()
-    # The notes alone never bring swells, and never keep a part from being played.
-    needs_name = KINDS[role].control == "swell" or KINDS[role].model is None
+    # The notes alone never bring swells, leave a part unplayed, or make drums of key switches.
+    switches = KIT[role] and is_always_switch(evidence.score.pitch[evidence.notes]).any()
+    needs_name = KINDS[role].control == "swell" or KINDS[role].model is None or switches
     doubtful = chance < (LIKELY_GUITAR if role == Role.GUITAR else LIKELY)
     if (doubtful or needs_name) and not evidence.states(role):
         role = Role.SUSTAINED
@@ -119,7 +121,8 @@ def _hands(
     ]
     staves = guessed + [key for key, part in parts.items() if part.role == Role.KEYBOARD]
     on_program_0 = all(score.tracks[track].program == 0 for track, _ in staves)
-    if not guessed or not (len(staves) == 2 or on_program_0):
+    bare_pair = len(staves) == 2 and all(parts[key].guessed for key in staves)
+    if not guessed or not (bare_pair or on_program_0):
         return []
     role, chance = weigh(score, np.concatenate([notes_of[key] for key in staves])).likeliest()
-    return guessed if role == Role.KEYBOARD and chance >= LIKELY else []
+    return guessed if role == Role.KEYBOARD and chance >= LIKELY_HANDS else []

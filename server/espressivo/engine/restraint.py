@@ -84,7 +84,7 @@ def _is_struck_by_hand(velocity: Ints) -> bool:
     steps = np.diff(velocity)
     steps = steps[steps != 0]
     turns = np.count_nonzero(steps[1:] * steps[:-1] < 0)
-    return len(np.unique(velocity)) >= PLAYED_LEVELS and 3 * turns > len(velocity)
+    return bool(3 * turns > len(velocity) and len(np.unique(velocity)) >= PLAYED_LEVELS)
 
 
 def _velocities_in_order(score: Score, notes: Ints) -> Ints:

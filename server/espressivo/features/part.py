@@ -73,7 +73,8 @@ def _sizes(pitch: Ints, onset: Floats, chord_count: int, tempo: float) -> Floats
     keys, classes = np.bincount(pitch), np.bincount(pitch % 12, minlength=12)
     count, quarters = len(pitch), onset[-1] - onset[0] + 1
     counts = [count, chord_count, np.count_nonzero(keys), np.count_nonzero(classes)]
-    logs = np.log2([*counts, min(quarters, 128), chord_count / quarters, min(max(tempo, 50), 200)])
+    pace = [min(quarters, 128), chord_count / quarters, min(max(tempo, 50), 200)]
+    logs = np.log2(np.array([*counts, *pace]))
     octaves = np.array([pitch.min(), pitch.max(), pitch.mean(), pitch.std()]) / 12
     return np.concatenate([logs, octaves, [keys.max() / count, (_SCALES @ classes).max() / count]])
 
