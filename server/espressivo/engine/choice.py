@@ -3,7 +3,7 @@
 import numpy as np
 
 from espressivo.core.arrays import groups
-from espressivo.core.parts import KIT, Role
+from espressivo.core.parts import KIT, PIANO, Role
 from espressivo.core.score import Score
 from espressivo.core.units import DRUM_CHANNEL
 from espressivo.engine.form import Form
@@ -11,8 +11,8 @@ from espressivo.engine.restraint import is_timed_by_hand
 from espressivo.models.idiom import concert_log_odds
 from espressivo.models.parts import weigh
 
-SOLO, POP, DRUMS = "solo", "pop", "drums"
-AUTO_MODELS = (SOLO, POP, DRUMS)  # each must allow commercial use
+SOLO, POP, BAND, DRUMS = "solo", "pop", "band", "drums"
+AUTO_MODELS = (SOLO, POP, BAND, DRUMS)  # each must allow commercial use
 
 LEAST_LOG_ODDS_IN_A_LOOP = 0.5  # of a concert piece: few loops are one
 LEAST_BEAT_SHARE = 1 / 3  # of the quarters that have notes; a half-time beat is on one in two
@@ -20,7 +20,7 @@ LEAST_BEAT_SHARE = 1 / 3  # of the quarters that have notes; a half-time beat is
 
 def choose_model(score: Score, form: Form) -> str:
     """A band is pop and an orchestra is not. Of anything else, the notes tell."""
-    if _is_band(score):
+    if _is_band(score) or (form == Form.LOOP and not PIANO[score.role].any()):
         return POP
     if form != Form.LOOP and _is_orchestra(score):
         return SOLO

@@ -28,8 +28,6 @@ def idle_settings(score: Score, settings: Settings, plan: Plan) -> dict[str, str
             mark(["swell"], "No strings or winds here take our swells.")
         if np.all(Texture.of(score.only(score.pitched)).size == 1):
             mark(["roll"], "No two notes start together here.")
-        if plan.lock == "groove" and plan.ensemble:
-            mark(["linger", "tempo.spread"], "A band in a groove has no rubato to shape.")
         if plan.lock != "groove" and not plan.piano.load().bends_time:
             mark(["linger", "rubato"], f"Outside the groove, {plan.piano.name} keeps strict time.")
     frees_itself = settings.lock == AUTO and plan.host == Host.FILE and not score.loop

@@ -9,14 +9,13 @@ from espressivo.core.curves import PEDAL, moves_itself
 from espressivo.core.parts import KINDS, KIT, PIANO, PITCHED, PLAYED, Role
 from espressivo.core.score import Score
 from espressivo.core.settings import AUTO, Settings
-from espressivo.engine.choice import DRUMS, SOLO, choose_lock, choose_model
+from espressivo.engine.choice import BAND, DRUMS, SOLO, choose_lock, choose_model
 from espressivo.engine.form import Form, form_of
 from espressivo.engine.parts import Part, PartKey, find_parts, with_roles
 from espressivo.models import catalog
 from espressivo.models.base import Model
 from espressivo.models.sliders import Sliders, changes_tempo
 
-BAND = "band"
 _LOCK_WORDS = {"free": "free rubato", "groove": "groove"}
 
 
@@ -113,7 +112,7 @@ def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
         lock = _lock(score, settings, host, form, piano)
     else:
         piano = Player(choose_model(score, form) if plays else SOLO)
-        band = named or (Player(BAND) if BAND in catalog.bundled_models() else None)
+        band = named or Player(BAND)
         drums, lock = Player(DRUMS), _lock(score, settings, host, form, piano)
         if lock != "groove":  # only solo has a rubato to give
             piano = Player(SOLO)

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from espressivo.core.arrays import group_mean
+from espressivo.core.clock import step_at
+from espressivo.core.curves import PEDAL
 from espressivo.core.expression import Expression
 from espressivo.core.parts import KIT, PIANO, PLAYED, Role
 from espressivo.core.score import Score
@@ -36,7 +38,9 @@ def read_pitched(
     drum_level = np.zeros(KIT[score.role].sum())
 
     band_keeps_time = plan.lock == "groove" and of_band.all()
-    if band_keeps_time:
+    # A band on a beat has no rubato. It takes only what the user's controls change in a pianist's.
+    borrows = band_keeps_time and bool(settings.weight or settings.linger or like is not None)
+    if band_keeps_time and not borrows:
         reading = _pedal_alone(piano, notes, settings)
     else:
         reading = _as_pianist(piano, notes, settings)
@@ -45,14 +49,15 @@ def read_pitched(
         band, drum_level = song.select(score.pitched), song.velocity[KIT[score.role]]
         if settings.weight:
             band = _weighted(piano, notes, band, settings)
-        reading = _merged(reading, band, of_band, keep_rubato=not band_keeps_time)
+        reading = _merged(reading, band, of_band)
 
-    # A model that draws its own variation from the seed needs no other.
-    draws = band_keeps_time or piano.samples
-    reading = _interpreted(
-        piano, notes, reading, replace(settings, seed=0) if draws else settings, like
-    )
-    if plan.lock == "groove" and piano.plays_loops and not band_keeps_time:
+    draws_its_own = band_keeps_time or piano.samples  # variation, from the seed
+    asked = replace(settings, seed=0) if draws_its_own else settings
+    reading = _interpreted(piano, notes, reading, asked, like)
+    if borrows:
+        reading = _less_rubato_of(reading, _as_pianist(piano, notes, replace(settings, weight=())))
+        reading = reading.with_curve(PEDAL, _pedal_alone(piano, notes, settings).pedal)
+    elif plan.lock == "groove" and piano.plays_loops and not band_keeps_time:
         reading = with_unevenness(notes, reading, settings)
     unpedalled = settings.pedal == "off" and piano.leans_on_pedal
     return with_fingers_alone(notes, reading) if unpedalled else reading, drum_level
@@ -110,19 +115,22 @@ def _weighted(piano: Model, score: Score, band: Expression, settings: Settings) 
         for weight in ((), only_features(settings.weight))
     )
     level, spread = level_and_spread(settings.weight)
-    return replace(
-        band,
-        velocity=(band.velocity + changed.velocity - plain.velocity) * spread + level,
-        stretch_quarters=plain.stretch_quarters,
-        stretch=changed.stretch - plain.stretch,
+    velocity = band.velocity + changed.velocity - plain.velocity
+    return replace(band, velocity=velocity * spread + level)
+
+
+def _less_rubato_of(reading: Expression, other: Expression) -> Expression:
+    edges = np.union1d(reading.stretch_quarters, other.stretch_quarters)
+    ours, theirs = (
+        step_at(edges[:-1], each.stretch_quarters, np.append(each.stretch, 0))
+        for each in (reading, other)
     )
+    return replace(reading, stretch_quarters=edges, stretch=ours - theirs)
 
 
-def _merged(
-    piano: Expression, band: Expression, of_band: Bools, *, keep_rubato: bool
-) -> Expression:
+def _merged(piano: Expression, band: Expression, of_band: Bools) -> Expression:
     return replace(
-        piano if keep_rubato else band,
+        piano,
         velocity=np.where(of_band, band.velocity, piano.velocity),
         offset_seconds=np.where(of_band, band.offset_seconds, piano.offset_seconds),
         articulation=np.where(of_band, band.articulation, piano.articulation),

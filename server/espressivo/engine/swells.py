@@ -44,11 +44,11 @@ def swells(score: Score, expression: Expression, settings: Settings) -> Iterator
 
 
 def _smooth(curves: list[Curve]) -> Curve:
-    """The curves' mean, with three more points on the line from each point to the next."""
+    """The curves' mean, with seven more points on the line from each point to the next."""
     quarters, point = np.unique(np.concatenate([c.quarters for c in curves]), return_inverse=True)
     values = group_mean(point, np.concatenate([curve.values for curve in curves]))
     places = np.arange(len(quarters))
-    fine = np.arange(0, places[-1] + 0.1, 0.25)
+    fine = np.arange(0, places[-1] + 0.1, 1 / 8)
     return Curve(np.interp(fine, places, quarters), np.interp(fine, places, values))
 
 
