@@ -86,7 +86,7 @@ def test_old_uploads_make_room_and_the_given_file_stays(serve):
 
 
 def test_a_sketch_is_the_stretch_but_for_the_echo_of_earlier_notes():
-    song = parse_song(midi_of([(60, 0, 0.1, 90), (67, 0.2, 2, 90)], name="Piano"), "song")
+    song = parse_song(midi_of([(60, 0, 0.1, 90), (67, 0.2, 2, 90)]), "song")
     routes = Comparison(song, Settings(), piano=bundled_piano()).routes()
     id = json.loads(routes["GET /api/setup"](Request({})).body)["songs"][0]["id"]
 

@@ -41,7 +41,7 @@ def test_a_restart_loses_nothing_until_the_user_clears_it(page, launch):
         page.keyboard.press(key)
         settle(page)
     kept = saved(page, "Save MIDI")
-    menu(page, "Part").select_option("drums")
+    menu(page, "Part").select_option("keyboard")
     last, loop = saved(page, "Save MIDI"), page.locator("#region").bounding_box()
     reload(page)
     assert json.loads(preferences_path().read_text())["settings"] == {"seed": 1}

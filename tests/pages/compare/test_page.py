@@ -17,7 +17,7 @@ from tests.pages.sound.listening import midi_of
 from tests.paths import TESTS
 
 NOTES = [(48 + 7 * i % 30, i / 4, 0.25, 64) for i in range(64)]
-SONG = midi_of(NOTES, name="Piano")
+SONG = midi_of(NOTES)
 STYLE = TESTS / "style" / "sample-1.style"
 SOLO = {"model": "classical", "lock": "free"}
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -130,7 +130,7 @@ def test_a_bad_file_gets_a_message_and_the_song_stays(page, serve):
 
 
 def test_a_files_own_pedal_is_kept_until_it_is_replaced(page, serve):
-    midi = midi_of(NOTES, pedal=[(0, 127), (1, 0)], name="Piano")
+    midi = midi_of(NOTES, pedal=[(0, 127), (1, 0)])
     visit(page, serve(midi))
     assert saved(page, "Save MIDI")[1] == rendered(midi)
     page.get_by_role("radio", name="Replace").check()

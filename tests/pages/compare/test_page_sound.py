@@ -10,7 +10,7 @@ from tests.pages.compare.driving import hear, rendered, run, saved, settle, visi
 from tests.pages.sound.listening import bundled_piano, midi_of
 
 # A hum that never pauses: a gap in it can only be the page's.
-HUM = midi_of([(40 + 5 * i % 24, i / 8, 1, 70) for i in range(480)], name="Piano")
+HUM = midi_of([(40 + 5 * i % 24, i / 8, 1, 70) for i in range(480)])
 # The music waits for each request for sound, so that no machine is too slow for a sketch.
 ON_THE_AUDIO_CLOCK = """() => {
   const request = fetch;
@@ -115,7 +115,7 @@ def test_the_metronome_clicks_on_the_beat_until_it_is_switched_off(page, serve, 
 def test_the_saved_audio_is_what_render_writes(page, serve, piano):
     visit(
         page,
-        serve(midi_of([(60 + i, i / 4, 0.2, 64) for i in range(8)], name="Piano"), piano=piano),
+        serve(midi_of([(60 + i, i / 4, 0.2, 64) for i in range(8)]), piano=piano),
     )
     _, midi = saved(page, "Save MIDI")
     assert saved(page, "Save WAV") == ("given-express.wav", wav_bytes(midi))

@@ -46,7 +46,7 @@ def test_bar_lines_follow_the_meter():
 
 def test_drums_have_named_rows_of_their_own_and_stay_out_of_the_dynamics_line():
     score = Score([72, 48, 42, 43, 36], 0, 1, [50, *[120] * 4], channel=[0, 9, 9, 9, 9])
-    take = perform(score, Settings(mode="flat", amount=0))
+    take = perform(score, Settings(mode="flat", amount=0, part="keyboard"))
     sheet = sheet_of(take.score)
     assert sheet.drum_names == ["Kick", "Closed hat", "Low tom", "High tom"]
     assert sheet.drum.tolist() == [NO_DRUM, 3, 1, 2, 0]

@@ -14,7 +14,7 @@ from espressivo.pages.web import Request
 from tests.pages.compare.driving import HERE
 from tests.pages.sound.listening import midi_of
 
-SONG = midi_of([(60 + i, i / 4, 0.25, 64) for i in range(8)], name="Piano")
+SONG = midi_of([(60 + i, i / 4, 0.25, 64) for i in range(8)])
 TAKE = {"version": "express", "settings": {"seed": "3"}}
 
 

@@ -24,7 +24,7 @@ def bundled_piano():
         return missing(str(error))
 
 
-def midi_of(notes, *, pedal=(), channel=0, pedal_channel=0, name=""):
+def midi_of(notes, *, pedal=(), channel=0, pedal_channel=0, name="Piano"):
     """Notes are (pitch, onset, length, velocity) and the pedal is (time, CC64), in seconds."""
     events = [
         (at, mido.Message("control_change", channel=pedal_channel, control=64, value=value))

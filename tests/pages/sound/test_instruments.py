@@ -72,7 +72,7 @@ def test_a_band_has_an_instrument_for_each_track_even_one_left_as_written():
         return [set(strikes.program[strikes.part == part]) for part in range(4)]
 
     for written in ({}, {2: "written", 4: "written"}):
-        strikes = strikes_of(band(), Selection(parts={3: "strings", **written}))
+        strikes = strikes_of(band(), Selection(parts=written))
         assert programs(strikes) == [{PIANO}, {33}, {90}, {KIT}]
 
 

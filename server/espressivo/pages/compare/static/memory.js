@@ -13,7 +13,7 @@ export class Memory {
   #unsent = { page: {}, songs: {} };
   #sending = null;
   #busy = false;
-  #edits = 0;
+  #edits = 0; // of songs
   #tabs = new BroadcastChannel("espressivo");
 
   /** `onNews` is called when another tab may have changed something, and `onNotice` takes a sentence. */
@@ -24,12 +24,12 @@ export class Memory {
     addEventListener("pagehide", () => this.#send().catch(() => {}));
   }
 
-  /** The list of songs, and the state of the one with this id. `current` is false if it has been changed here since. */
+  /** The list of songs, and the state of the one with this id. It asks again if a song was changed here meanwhile. */
   async recall(id) {
-    await this.#send();
     const edits = this.#edits;
+    await this.#send();
     const recalled = await askJson("memory", { song: id });
-    return { ...recalled, current: edits === this.#edits };
+    return edits === this.#edits ? recalled : this.recall(id);
   }
 
   get song() {
@@ -47,17 +47,19 @@ export class Memory {
     Object.assign(this.#page, pageNews);
     Object.assign(this.#song, songNews);
     Object.assign(this.#unsent.page, pageNews);
-    if (Object.keys(songNews).length) Object.assign((this.#unsent.songs[this.#id] ??= {}), songNews);
-    if (!this.#hasUnsent) return;
-    this.#edits += 1;
+    if (Object.keys(songNews).length) {
+      Object.assign((this.#unsent.songs[this.#id] ??= {}), songNews);
+      this.#edits += 1;
+    }
     this.#sendAll();
   }
 
   /** Do something to the store at once, and tell the other tabs. */
   async act(route, values) {
     await this.#send();
+    const answer = await tell(route, values);
     this.#edits += 1;
-    return this.told(await tell(route, values));
+    return this.told(answer);
   }
 
   /** Passes on the answer to any request that has changed the store. */

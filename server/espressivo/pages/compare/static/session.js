@@ -18,6 +18,7 @@ export class Session {
   #library;
   #recordings = {}; // their names, by id
   #turn = 0; // of openings, so that the last one asked for wins
+  #asks = 0; // the same, of catching up
 
   /** `parts` are the page's own. `refresh` among them brings the page in step with the choices. */
   constructor(setup, parts) {
@@ -104,9 +105,9 @@ export class Session {
 
   /** Take in what another tab has changed, and what has gone. An outage shows soon enough elsewhere. */
   async catchUp() {
-    const [song, turn] = [this.#song, this.#turn];
+    const [song, turn, ask] = [this.#song, this.#turn, ++this.#asks];
     const recalled = song && (await this.#memory.recall(song.id).catch(() => null));
-    if (!recalled?.current || song !== this.#song || turn !== this.#turn) return;
+    if (!recalled || ask !== this.#asks || song !== this.#song || turn !== this.#turn) return;
     this.#library.list(recalled.songs);
     if (!this.#library.find(song.id)) {
       await attempt(() => this.open(recalled.songs[0].id), "Reading…");
