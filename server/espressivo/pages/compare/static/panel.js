@@ -6,6 +6,8 @@ import { accepts, row, WIDGETS } from "./controls.js";
 import { byId, element, setText } from "./dom.js";
 import { announce, attempt } from "./status.js";
 
+const MANY_PARTS = /, \w+( \+ \w+){3,}/; // in a summary; the list of tracks shows them better
+
 const membersOf = (groups) => groups.flatMap((group) => group.controls);
 
 export class Panel {
@@ -100,7 +102,7 @@ export class Panel {
 
   /** `idle` says, for each control that can do nothing here, why. */
   showTake({ summary = "", idle = {} }) {
-    setText(this.#chosen, summary);
+    setText(this.#chosen, summary.replace(MANY_PARTS, ""));
     this.#idle = idle;
     for (const control of [...this.#controls.values(), ...this.#sliders]) {
       const { row } = control.widget;

@@ -10,6 +10,7 @@ import { Overview } from "./overview.js";
 
 const [LEFT, RIGHT, RULER, GAP] = [84, 16, 24, 6];
 const SHARES = { dynamics: 0.15, time: 0.13, swell: 0.1, pedal: 0.055, drum: 0.026, kit: 0.25 }; // of the height
+const MOST_CURVES = 0.35; // their share together, beneath keys
 const NARROWEST_QUARTERS = 1;
 const OPENING_BARS = 16;
 const DRAG_PIXELS = 5;
@@ -135,9 +136,11 @@ export class Roll {
       this.#has.pedal && [paintPedal, SHARES.pedal],
     ].filter(Boolean);
     const height = this.#canvas.clientHeight;
+    const curves = rest.reduce((sum, [painter, share]) => sum + (painter === paintKit ? 0 : share), 0);
+    const squeeze = (painter) => (hasKeys && painter !== paintKit ? Math.min(1, MOST_CURVES / curves) : 1);
     let bottom = height;
     const lower = rest.toReversed().map(([painter, share]) => {
-      const lane = { top: bottom - Math.round(share * height), bottom };
+      const lane = { top: bottom - Math.round(squeeze(painter) * share * height), bottom };
       bottom = lane.top - GAP;
       return [painter, lane];
     });
