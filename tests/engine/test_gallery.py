@@ -116,6 +116,13 @@ def test_a_repeated_figure_is_played_again_and_not_copied(click, name):
         assert least < np.diag(np.corrcoef(curve.reshape(8, -1)), 1).mean() < most
 
 
+@pytest.mark.parametrize("name", [name for name in LOOPS if name != "one-chord"])
+def test_no_bass_note_rings_into_the_next_harmony(click, name):
+    take = click(LOOPS[name])
+    bass, bars = take.drawn.pitch < 55, take.drawn.bars(take.drawn.release_quarters - 0.01)
+    assert np.all(take.played.release_quarters[bass] < bars.end[bass] + 0.25)
+
+
 def test_a_rest_in_the_rhythm_stays_a_rest(click):
     played = click(LOOPS["swung-sixteenths"]).played
     in_rests = 2.15 + 4 * np.arange(4)[:, None]

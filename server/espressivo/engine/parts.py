@@ -11,6 +11,7 @@ from espressivo.core.parts import KINDS, KIT, PITCHED, Role
 from espressivo.core.score import Score, Track
 from espressivo.core.settings import AUTO
 from espressivo.core.units import DRUM_CHANNEL, Ints
+from espressivo.engine.form import Form, form_of
 from espressivo.engine.switches import find_switches, is_always_switch
 from espressivo.models.parts import Evidence, role_of_program, weigh
 
@@ -20,6 +21,9 @@ PartKey = tuple[int, int]  # track and channel
 # these give pedal to one in fifty that are no keyboard, and strums to as few that are no guitar.
 LIKELY, LIKELY_GUITAR = 0.4, 2 / 3
 LIKELY_HANDS = 0.85  # two parts together: one in twenty pairs of a band's reaches it
+# A whole piece for one part is more often a piano's than a band's part is. At these odds, all the
+# pop validation songs keep their pedal, and one lone part in twenty of a band's is given it.
+LONE_PIECE_ODDS = 2
 
 
 class Part(NamedTuple):
@@ -46,6 +50,8 @@ def find_parts(
             unknown.setdefault((key[0], -1) if named else key, []).append(key)
     for keys in unknown.values():
         evidence = weigh(score, np.concatenate([notes_of[key] for key in keys]))
+        if len(notes_of) == 1 and form_of(score) == Form.PIECE:
+            evidence = evidence.favouring(Role.KEYBOARD, LONE_PIECE_ODDS)
         found |= dict.fromkeys(keys, _likeliest(evidence, named_for))
     if unknown:
         found |= dict.fromkeys(_hands(score, notes_of, found), Part(Role.KEYBOARD, guessed=True))

@@ -3,7 +3,7 @@
 Each gives a chance to each of `ROLES`, and the three are multiplied.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
@@ -55,6 +55,9 @@ class Evidence:
             by_notes = classifier().of_features(part_features(self.score, self.notes))
             chances = _normalised(chances * (by_notes + LEAST_BY_NOTES))
         return ROLES[chances.argmax()], float(chances.max())
+
+    def favouring(self, role: Role, odds: float) -> "Evidence":
+        return replace(self, said=_normalised(self.said * np.where(np.equal(ROLES, role), odds, 1)))
 
     def is_called(self, role: Role) -> bool:
         return bool(self.by_name[ROLES.index(role)] > 0.5)
