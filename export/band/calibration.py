@@ -58,7 +58,7 @@ def calibrate(networks: Networks, songs: list[Song], recipe: Recipe) -> Gains:
     return Gains(
         _curve_gains(passages["velocity"], recipe.velocity_spread, recipe.velocity_repeats),
         _curve_gains(passages["timing"], recipe.timing_spread, recipe.timing_repeats),
-        stroke_doubt=_rounded(strayed * recipe.timing_spread * (1 - recipe.timing_repeats) ** 0.5),
+        stroke_doubt=_rounded(strayed * (1 - recipe.timing_repeats) ** 0.5),
         swell=_gain(sizes["swell"], recipe.swell_spread),
         fullness=_gain(sizes["fullness"], recipe.fullness_spread),
         figure=_gain(sizes["figure"], recipe.figure_spread),

@@ -36,5 +36,5 @@ class Recipe:
     swell_spread: float = 0.7
     fullness_spread: float = 0.5  # of the form that follows the band
     figure_spread: float = 0.2  # of that which follows the part: less, so that a chorus still lifts
-    velocity_repeats: float = 0.84  # the correlation of two playings of one figure
+    velocity_repeats: float = 0.86  # the correlation of two playings of one figure
     timing_repeats: float = 0.62
