@@ -58,7 +58,8 @@ def other_events(heard):
     return Counter(
         (track, bytes(message.bytes()))
         for track, _, message in heard.events
-        if message.type not in ("note_on", "set_tempo") and not message.is_cc(64)
+        if message.type not in ("note_on", "set_tempo")
+        and not (message.is_cc(64) or message.is_cc(11))
     )
 
 
@@ -81,6 +82,8 @@ def test_nothing_is_lost_and_nothing_newly_overlaps(data, chosen):
             left_alone = not 21 <= before.pitch <= 108
         if left_alone:
             assert after.velocity == before.velocity
+    last_swells = {(track, m.channel): m.value for track, _, m in played.events if m.is_cc(11)}
+    assert set(last_swells.values()) <= {127}
     for channel in (0, 1, 9):
         kept = Counter(value for _, value in played.pedal(channel))
         own = Counter(value for _, value in written.pedal(channel))
@@ -94,7 +97,8 @@ def test_each_channel_keeps_the_order_of_its_other_events(data, chosen):
         found = [(track, m) for track, _, m in heard.events if m.type in types]
         return sorted(found, key=lambda event: (event[0], event[1].channel))
 
-    assert in_order(Heard(render(data, **chosen | {"pedal": "off"}))) == in_order(Heard(data))
+    played = render(data, **chosen | {"pedal": "off", "swell": "off"})
+    assert in_order(Heard(played)) == in_order(Heard(data))
 
 
 @given(songs, choices)

@@ -31,8 +31,8 @@ def by_mido(data):
     for track, _, message in Heard(data).events:
         if message.type == "set_tempo":
             growing[track, "tempo"] += 1
-        elif message.is_cc(64):
-            growing[track, message.channel, message.value] += 1
+        elif message.is_cc(64) or message.is_cc(11):
+            growing[track, message.channel, message.control, message.value] += 1
         elif message.type == "note_on" and message.velocity:
             same[track, message.channel, message.note] += 1
         else:
