@@ -18,6 +18,7 @@ from espressivo.doors.osc.client import Client
 from espressivo.doors.osc.protocol import DEFAULT_PORT
 from espressivo.doors.port.simulation import daw_pass
 from espressivo.examples import LOOPS
+from espressivo.examples.band import BAND_LOOPS
 from espressivo.pages.compare.routes import Comparison
 from espressivo.pages.sound.piano import Piano
 from espressivo.pages.web import PageServer
@@ -53,7 +54,7 @@ def set_up(page, folder):
         with closing(Client(app.osc.port)) as client, jack.Daw() as daw:
             client.perform(LOOPS["pushed-chords"])
             daw.connect()
-            daw.play(daw_pass(LOOPS["house-stabs"]))
+            daw.play(daw_pass(BAND_LOOPS["strummed-eighths"]))
             daw.round_trip()
         server = PageServer(AppPage(app, Piano(), []).routes())
         with server.in_background(), AS_IF_LIVE_WERE_HERE:
