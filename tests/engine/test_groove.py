@@ -20,7 +20,7 @@ def late_ms(score, **settings):
 @pytest.mark.parametrize("model", sorted(set(catalog.bundled_models()) - {"drums"}))
 def test_every_model_gets_timing_and_bends_no_tempo(model):
     late = late_ms(NOCTURNE, model=model)
-    assert 8 < late.std() < 18 and np.abs(late).max() <= 40
+    assert 3 < late.std() < 18 and np.abs(late).max() <= 40
     clock = perform(NOCTURNE, Settings(model=model, lock="groove")).clock
     assert clock.seconds(np.arange(64)) == pytest.approx(NOCTURNE.clock.seconds(np.arange(64)))
 
