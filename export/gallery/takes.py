@@ -22,7 +22,7 @@ class Click:
 
     @classmethod
     def of(cls, client: Client, drawn: Score, **settings: Argument) -> "Click":
-        return cls(drawn, with_notes(drawn, client.perform(drawn, **settings).notes))
+        return cls(drawn, with_notes(drawn, client.perform(drawn, follow=None, **settings).notes))
 
     @cached_property
     def chord(self) -> Ints:

@@ -127,7 +127,9 @@ def test_96_and_960_ticks_to_the_quarter_give_one_take(model, name):
 
     coarse, fine = take(96), take(960)
     assert np.abs(coarse.velocity - fine.velocity).max() <= (name == "by hand") * 3
-    assert coarse.onset_quarters == pytest.approx(fine.onset_quarters, abs=(2 + (name == "by hand")) / 96)
+    assert coarse.onset_quarters == pytest.approx(
+        fine.onset_quarters, abs=(2 + (name == "by hand")) / 96
+    )
 
 
 def test_swing_survives(model):

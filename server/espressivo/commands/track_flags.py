@@ -63,7 +63,8 @@ def _assignments(text: str) -> list[tuple[Key | None, str]]:
     for item in items:
         track, equals, value = item.rpartition("=")
         if equals:
-            found += [(key, value) for each in (*waiting, track) for key in _keys(each) or [None]]
+            for each in (*waiting, track):
+                found += [(key, value) for key in _keys(each)] or [(None, value)]
             waiting = []
         elif by_number and item in SPECS["part"].choices:  # as in `sustained,2=bass`
             found.append((None, item))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from espressivo.core.units import Floats
+from espressivo.core.units import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class Clock:
         return Clock(knots, written[0] + np.append(0, np.cumsum(np.diff(written) * factor)))
 
 
-def step_at(times: Floats, step_times: Floats, values: ArrayLike) -> Floats:
+def step_at(times: Floats | Ints, step_times: Floats | Ints, values: ArrayLike) -> Floats:
     """Read a curve that is zero at first and takes `values[i]` from `step_times[i]` on."""
     return np.append(0.0, values)[np.searchsorted(step_times, times, "right")]
 

@@ -38,7 +38,7 @@ def choose_lock(score: Score, form: Form, model: str) -> str:
 def _is_band(score: Score) -> bool:
     """Drums that were not chosen count too. A bass with no name may be a pianist's left hand."""
     drums = KIT[score.role] | (score.channel == DRUM_CHANNEL)
-    present = set(map(Role, np.flatnonzero(np.bincount(score.role[score.pitched]))))
+    present = set(map(Role, np.unique(score.role[score.pitched]).tolist()))
     if present <= {Role.BASS}:  # a bass line alone is no concert piece
         return True
     if _is_orchestra(score):  # its percussion comes and goes

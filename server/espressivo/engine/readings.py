@@ -142,9 +142,16 @@ def _interpreted(
     model: Model, score: Score, reading: Expression, settings: Settings, like: Score | None
 ) -> Expression:
     """`reading`, moved by the seed, the five controls and a played opening."""
-    steered = any(getattr(settings, name) for name in CONTROLS)
-    if not (settings.seed and settings.variation) and not steered and like is None:
+    seed = settings.seed if settings.variation else 0
+    controls = tuple(getattr(settings, name) for name in CONTROLS)
+    if not seed and not any(controls) and like is None:
         return reading
     own = model.interpretations or catalog.bundled(SOLO).interpretations
     assert own
-    return own.depart(score, reading, settings, like if like is None else cast(like))
+    read = reading.velocity, reading.offset_seconds, reading.articulation, reading.stretch
+    departed = cached(
+        (own, hash(np.concatenate(read).tobytes()), seed, settings.variation, controls),
+        [score] if like is None else [score, like],
+        lambda: own.depart(score, reading, settings, like if like is None else cast(like)),
+    )
+    return replace(departed, curves=reading.curves)

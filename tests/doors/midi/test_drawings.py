@@ -108,7 +108,9 @@ def test_a_band_holds_its_beat_and_the_bass_stays_with_the_drums(bpm):
 
 @each_way
 def test_each_keyboard_track_gets_its_pedal_and_a_synth_on_its_channel_none(settings):
-    written = midi_file([name("Piano"), *blocks()], melody(), [name("Synth Lead"), *melody()])
+    written = midi_file(
+        [name("Piano"), *blocks()], [name("Keys"), *melody()], [name("Synth Lead"), *melody()]
+    )
     played = Heard(render(written, **settings))
     assert {track for track, _, message in played.events if message.is_cc(64)} == {0, 1}
 

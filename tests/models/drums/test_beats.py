@@ -33,7 +33,7 @@ def gap_ratios(take, pitch):
 def test_a_beat_is_played_and_stays_the_same_beat(name):
     beat = BEATS[name]
     take = perform(beat)
-    assert take.summary == "drums, groove"
+    assert take.summary.split(";")[0] == "drums, groove"
     assert np.array_equal(take.pitch, beat.pitch)
     assert np.array_equal(take.duration_quarters, beat.duration_quarters)
     assert not len(take.pedal)

@@ -65,7 +65,7 @@ def _resting_between(
     turns = np.flatnonzero(np.append(True, np.diff(under)))
     starts = np.maximum.accumulate(np.append(0, onset[turns[1:]]))
     at = np.append(ticks, starts)
-    away = np.append(away, step_at(starts, ticks, away)) * step_at(at, starts, under[turns])
+    sent = np.append(away, step_at(starts, ticks, away)) * step_at(at, starts, under[turns])
     order = np.argsort(at, kind="stable")
-    order = order[np.diff(away[order], prepend=0) != 0]
-    return at[order], curve.rest + away[order].astype(int)
+    order = order[np.diff(sent[order], prepend=0) != 0]
+    return at[order], curve.rest + sent[order].astype(int)

@@ -83,7 +83,7 @@ def programs(events: Events, onsets: Ints, parts: Sequence[Part]) -> Ints:
     program[(upper >= _FIRST_MAKERS_BANK) & ~np.isin(upper, _GM2_BANKS)] = NO_PROGRAM
     if not _declares_general_midi(events):
         for part in parts:
-            in_a_bank = (np.maximum(upper[part.notes], lower[part.notes]) > 0).any()
+            in_a_bank = bool(np.maximum(upper[part.notes], lower[part.notes]).max() > 0)
             if (part.name or part.instrument) and _articulates(program[part.notes], in_a_bank):
                 program[part.notes] = NO_PROGRAM
     return program
