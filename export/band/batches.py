@@ -83,5 +83,5 @@ def _window_odds(playing: Playing) -> Floats:
     odds = np.sqrt(parts_with("velocity"))
     odds += TIMING_ODDS * np.sqrt(parts_with("timing")) + STROKE_ODDS * parts_with("down")
     for swell in playing.swells.values():
-        odds += SWELL_ODDS * np.isfinite(swell).reshape(-1, WINDOW_QUARTERS * STEPS).any(1)[:count]
+        odds += SWELL_ODDS * np.isfinite(swell).reshape(-1, WINDOW_QUARTERS * STEPS).max(1)[:count]
     return odds

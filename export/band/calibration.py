@@ -38,7 +38,9 @@ class Passage:
 
 
 def calibrate(networks: Networks, songs: list[Song], recipe: Recipe) -> Gains:
-    passages, sizes, paces = defaultdict(list), defaultdict(list), []
+    passages: dict[str, list[Passage]] = defaultdict(list)
+    sizes: dict[str, list[float]] = defaultdict(list)
+    paces = []
     for song in songs:
         notes = Playing.of(song).notes
         reading = read_band(drawn_score(notes, song.tempo), networks)

@@ -89,7 +89,7 @@ def _read(path: Path) -> Recording | None:
     import symusic  # the judge does without it
 
     try:
-        file = symusic.Score.from_midi(path.read_bytes())
+        file: Any = symusic.Score.from_midi(path.read_bytes())
     except (RuntimeError, ValueError):
         return None
     ticks = file.ticks_per_quarter

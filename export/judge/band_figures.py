@@ -31,7 +31,7 @@ def figures(takes: Iterable[tuple[Part, Part]]) -> dict[str, float]:
         for curve, pairs in found.items():
             for row in (theirs.role.word, *[PITCHED] * (theirs.role != Role.DRUMS)):
                 rows[f"{row}_{curve}"].append(_pooled(pairs))
-    total = {}
+    total: dict[str, float] = {}
     for name, pairs in rows.items():
         r, spread = _pooled(pairs)
         total |= {name: r, f"{name}_spread": spread, f"{name}_parts": len(pairs)}

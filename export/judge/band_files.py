@@ -40,7 +40,7 @@ def listed_clips(lakh: Path, listing: Path, *, loops: bool) -> dict[str, Song]:
 
 def cut_loops(song: Song) -> list[Song]:
     """For each kind of part, four bars of one part alone, from the middle of its playing."""
-    loops = {}
+    loops: dict[Role, Song] = {}
     for part in song.parts:
         found = [window for window in part.windows(LOOP_QUARTERS) if part.played(window[1])]
         if found and part.role not in (Role.SUSTAINED, *loops):

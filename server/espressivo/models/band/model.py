@@ -20,7 +20,8 @@ class BandModel(Model):
     def __init__(self, folder: ModelFolder) -> None:
         fitted = folder.manifest["calibration"]
         self.gains = Gains(
-            *(CurveGains(**fitted[name]) for name in ("velocity", "timing")),
+            CurveGains(**fitted["velocity"]),
+            CurveGains(**fitted["timing"]),
             *(float(fitted[name]) for name in ("stroke_doubt", "swell", "fullness", "figure")),
         )
         parts, form = folder.network("band"), folder.network("form")
