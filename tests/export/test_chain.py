@@ -85,6 +85,7 @@ def test_onnx_matches_pytorch(run, model, times):
 
 def test_pop_learns_a_rubato_that_only_the_groove_hears(corpus, corpus_flags, tmp_path):
     tiny = ["note_layers=1", "chord_layers=1", "steps=30", "chords_per_step=256"]
+    tiny += ["finishing_steps=30"]
     train.main(["pop", *corpus_flags, "--run", str(tmp_path), "--set", *tiny])
     to_onnx.main([str(tmp_path), "-o", str(tmp_path / "model")])
     unseen = read_match(corpus / "piece-0" / "a.match").score
