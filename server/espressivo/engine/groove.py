@@ -29,7 +29,9 @@ def in_groove(score: Score, reading: Expression, settings: Settings, plan: Plan)
     within = reading.offset_seconds - lag
     if not plan.ensemble:
         first, last = group_range(chord, within)
-        within = within / np.hypot(1, (last - first) / WIDEST_ROLL_SECONDS)[chord]
+        rolled = nearby_mean((last > first).astype(float), NEARBY_CHORDS).clip(EPSILON)
+        usual = nearby_mean(last - first, NEARBY_CHORDS) / rolled
+        within = within / np.hypot(1, usual / WIDEST_ROLL_SECONDS)[chord]
     if reading.stretch.any():
         lag = lag + texture.unsort(_leaning(texture, reading)[texture.chord])
     return replace(

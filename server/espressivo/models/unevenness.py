@@ -21,7 +21,7 @@ _DRIFT, _CHORD_TIME, _CHORD, _NOTE = 0, 200, 201, 256  # streams of noise
 
 
 def with_unevenness(score: Score, reading: Expression, settings: Settings) -> Expression:
-    """A bar that is new has the model's own velocities. One that was heard before strays."""
+    """A bar that is new is played as the model reads it. One that was heard before strays."""
     t = Texture.of(score)
 
     def velocity(seed: int) -> Floats:
@@ -33,10 +33,11 @@ def with_unevenness(score: Score, reading: Expression, settings: Settings) -> Ex
         return (drift + CHORD_SECONDS * noise(seed, t.quarters, _CHORD_TIME))[t.chord]
 
     louder, later = (varied(draw, settings.seed, settings.variation) for draw in (velocity, lag))
+    repeat = _is_repeat(t)
     return replace(
         reading,
-        velocity=reading.velocity + t.unsort((louder - louder.mean()) * _is_repeat(t)),
-        offset_seconds=reading.offset_seconds + t.unsort(later),
+        velocity=reading.velocity + t.unsort((louder - louder.mean()) * repeat),
+        offset_seconds=reading.offset_seconds + t.unsort(later * repeat),
     )
 
 
