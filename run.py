@@ -24,6 +24,7 @@ GET_BEST = f"Get Python {BEST} from https://www.python.org/downloads/ and run th
 
 # Compiling these would take long, and on a musician's computer it would fail.
 PIP_FLAGS = ["-q", "--only-binary", "midirenderer,python-rtmidi,onnxruntime,numpy,matplotlib"]
+ON_TWO_CORES = ["-n", "2", "--dist", "loadgroup"]  # for the whole suite; see tests/conftest.py
 # What Espressivo can do without, by extra.
 OPTIONAL = {"port": "the MIDI port", "sound": "sound", "plot": "plots"}
 PORT_PACKAGE = "python-rtmidi"
@@ -146,7 +147,7 @@ def main(words: list[str]) -> int:
     if words[:1] == ["test"]:
         install_test_tools()
         python = environment(".venv-dev", ["sound", "plot", "train", "test", "lint"])
-        return subprocess.call([python, "-m", "pytest", *words[1:]], cwd=ROOT)
+        return subprocess.call([python, "-m", "pytest", *(words[1:] or ON_TWO_CORES)], cwd=ROOT)
     if words[:1] == ["bundle"]:
         python = environment(".venv-bundle", ["sound", "plot", "bundle"])
         return subprocess.call([python, "-m", "bundle.build", *words[1:]], cwd=ROOT)

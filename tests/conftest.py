@@ -13,6 +13,16 @@ hypothesis.settings.register_profile(
 )
 hypothesis.settings.load_profile("seeded")
 
+# These only compute. The rest open ports, JACK or a browser, so they all run in one process.
+COMPUTING = ("core", "doors/midi", "engine", "export", "features", "models")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        path = item.path.relative_to(Path(__file__).parent).as_posix()
+        item.add_marker(pytest.mark.xdist_group(path if path.startswith(COMPUTING) else "live"))
+
 
 @pytest.fixture(scope="session")
 def shared():
