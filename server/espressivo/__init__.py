@@ -1,4 +1,4 @@
-"""Plays drawn piano parts as a pianist would.
+"""Plays drawn parts as their instruments' players would.
 
 The names here are the whole public interface. Everything in the submodules may change.
 """

@@ -38,8 +38,10 @@ def _is_few_bars(score: Score) -> bool:
         return True
     ticks = np.rint(score.onset_quarters * TICKS_PER_QUARTER).astype(np.int64)
     notes = ticks * 128 + score.pitch
+    known = np.sort(notes)
     for bars in (4, MOST_LOOP_BARS):
         earlier = notes[bar >= bars] - round(bars * float(first.length) * TICKS_PER_QUARTER) * 128
-        if bar.max() >= 3 * bars - 1 and np.isin(earlier, notes).mean() >= REPEATED:
+        found = known.take(known.searchsorted(earlier), mode="clip") == earlier
+        if bar.max() >= 3 * bars - 1 and found.mean() >= REPEATED:
             return True
     return False
