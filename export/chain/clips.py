@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from espressivo.core.clock import step_at
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats
@@ -144,7 +143,7 @@ def _solo_rubato(score: Score, onsets: Floats) -> Floats:
     """A model that has learned this needs no second network for the groove."""
     reading = catalog.load("solo").express(score, Settings())
     between = (onsets[:-1] + onsets[1:]) / 2
-    return step_at(between, reading.stretch_quarters, np.append(reading.stretch, 0))
+    return reading.rubato.at(between)
 
 
 def _renotate(score: Score, scale: float) -> Score:

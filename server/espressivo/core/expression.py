@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from espressivo.core.curves import PEDAL, Curve, Lane
-from espressivo.core.units import Bools, Floats, Ints
+from espressivo.core.units import EPSILON, Bools, Floats, Ints
 
 _NOTE_FIELDS = ("velocity", "offset_seconds", "articulation")
 
@@ -33,6 +33,16 @@ class Expression:
     @property
     def pedal(self) -> Curve:
         return self.curves.get(PEDAL) or Curve()
+
+    @property
+    def rubato(self) -> Curve:
+        """The stretch in force at each position."""
+        return Curve(self.stretch_quarters, np.append(self.stretch, 0))
+
+    @property
+    def has_rubato(self) -> bool:
+        """Whether the tempo moves. One stretch throughout is only another tempo."""
+        return bool(len(self.stretch) and np.ptp(self.stretch) > EPSILON)
 
     @property
     def is_finite(self) -> bool:

@@ -17,9 +17,8 @@ HALF_PEDAL_STEPS = 4  # few instruments tell more depths apart
 def controllers_of(score: Score, expression: Expression, settings: Settings) -> list[Controller]:
     """At written positions, the pedal first. Those that never leave their rest are left out."""
     pedal = _pedal(score, expression, settings)
-    return [pedal] * bool(pedal.parts and len(pedal.values)) + [
-        *swells(score, expression, settings)
-    ]
+    pedals = [pedal] if pedal.parts and len(pedal.values) else []
+    return [*pedals, *swells(score, expression, settings)]
 
 
 def _pedal(score: Score, expression: Expression, settings: Settings) -> Controller:

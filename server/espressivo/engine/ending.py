@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from espressivo.core.clock import step_at
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.features.texture import Texture
@@ -28,7 +27,7 @@ def with_steady_body(score: Score, reading: Expression, *, locked: bool) -> Expr
         return reading
 
     edges = np.union1d(reading.stretch_quarters, [approach, last, end])
-    stretch = step_at(edges[:-1], reading.stretch_quarters, np.append(reading.stretch, 0))
+    stretch = reading.rubato.at(edges[:-1])
     written = np.diff(score.clock.seconds(edges))
     body, final = edges[:-1] < approach, edges[:-1] >= last
     slowing = ~body & ~final

@@ -7,7 +7,6 @@ from functools import lru_cache
 import numpy as np
 
 from espressivo.core import limits
-from espressivo.core.curves import Curve
 from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 
@@ -21,7 +20,7 @@ def express_loop(score: Score, express: Callable[[Score], Expression]) -> Expres
         return express(score)
     whole, (start, end) = express(repeated), score.span_quarters
     middle = whole.select(np.arange(len(score)))
-    rubato = Curve(whole.stretch_quarters, np.append(whole.stretch, 0)).between(start, end)
+    rubato = whole.rubato.between(start, end)
     return replace(
         middle,
         velocity=middle.velocity - middle.velocity.mean() + whole.velocity.mean(),

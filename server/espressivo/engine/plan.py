@@ -95,7 +95,7 @@ class Plan:
 
 
 def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
-    """It is quick: no model reads the notes."""
+    """It is quick: only the two small classifiers read the notes."""
     plays = settings.mode == "express"
     named = Player(settings.model, chosen=False) if plays and settings.model != AUTO else None
     named_for = named.load().made_for if named else None

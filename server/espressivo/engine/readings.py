@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from espressivo.core.arrays import group_mean
-from espressivo.core.clock import step_at
 from espressivo.core.curves import PEDAL
 from espressivo.core.expression import Expression
 from espressivo.core.parts import KIT, PIANO, PLAYED, Role
@@ -74,9 +73,7 @@ def _read(model: Model, score: Score, settings: Settings) -> Expression:
 def _as_pianist(model: Model, score: Score, settings: Settings) -> Expression:
     """A pianist would balance the parts as voices, but each keeps its place in the mix."""
     reading = _read(model, score, settings)
-    if settings.lock == "groove" and not (
-        len(reading.stretch) and np.ptp(reading.stretch) > EPSILON
-    ):
+    if settings.lock == "groove" and not reading.has_rubato:
         solo = _read(catalog.bundled(SOLO), score, replace(settings, weight=()))  # lends its rubato
         reading = replace(reading, stretch_quarters=solo.stretch_quarters, stretch=solo.stretch)
     level = group_mean(score.instrument, reading.velocity)[score.instrument]
@@ -121,11 +118,8 @@ def _weighted(piano: Model, score: Score, band: Expression, settings: Settings) 
 
 def _less_rubato_of(reading: Expression, other: Expression) -> Expression:
     edges = np.union1d(reading.stretch_quarters, other.stretch_quarters)
-    ours, theirs = (
-        step_at(edges[:-1], each.stretch_quarters, np.append(each.stretch, 0))
-        for each in (reading, other)
-    )
-    return replace(reading, stretch_quarters=edges, stretch=ours - theirs)
+    stretch = reading.rubato.at(edges[:-1]) - other.rubato.at(edges[:-1])
+    return replace(reading, stretch_quarters=edges, stretch=stretch)
 
 
 def _merged(piano: Expression, band: Expression, of_band: Bools) -> Expression:

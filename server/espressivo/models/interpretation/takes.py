@@ -11,7 +11,7 @@ from espressivo.core.expression import Expression
 from espressivo.core.score import Score
 from espressivo.core.seeds import random_numbers
 from espressivo.core.settings import CONTROLS, Settings
-from espressivo.core.units import EPSILON, Floats
+from espressivo.core.units import Floats
 from espressivo.features.texture import Texture
 from espressivo.models.folder import ModelFolder
 from espressivo.models.interpretation import manner
@@ -121,9 +121,9 @@ def _steady(texture: Texture, path: Floats) -> Floats:
 def _departed(texture: Texture, reading: Expression, departure: Floats) -> Expression:
     """A reading that keeps strict time, as pop's does, still keeps it."""
     velocity, offset, articulation, stretch = departure.T
-    if stretch.any() and len(reading.stretch) and np.ptp(reading.stretch) > EPSILON:
+    if stretch.any() and reading.has_rubato:
         edges = np.union1d(reading.stretch_quarters, texture.edges)
-        total = step_at(edges[:-1], reading.stretch_quarters, np.append(reading.stretch, 0))
+        total = reading.rubato.at(edges[:-1])
         total += step_at(edges[:-1], texture.quarters, stretch[texture.top])
         reading = replace(
             reading, stretch_quarters=edges, stretch=at_mean_tempo(texture.score, edges, total)
