@@ -11,6 +11,7 @@ from espressivo import Score, Settings, perform
 from espressivo.core.score import Track
 from espressivo.examples import EXAMPLES
 from espressivo.examples.beats import BEATS
+from espressivo.models.drums.model import DrumModel
 
 KICK, SNARE, CLAP, HAT, RIDE = 36, 38, 39, 42, 51
 DRAWN = 100
@@ -210,3 +211,10 @@ def test_any_hits_at_all_stay_near_their_places(notes, tempo, meter):
     take = perform(Score(pitch, step / 24, 0.02, channel=9, tempo=tempo, meter=meter))
     assert np.abs(late_ms(take)).max() < 40
     assert take.velocity.min() >= 10
+
+
+def test_a_new_seed_is_another_take_and_runs_no_network(monkeypatch):
+    first = perform(BEATS["boom-bap"])
+    monkeypatch.delattr(DrumModel, "read")
+    second = perform(BEATS["boom-bap"], Settings(seed=918))
+    assert (first.velocity != second.velocity).any()

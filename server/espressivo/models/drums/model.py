@@ -9,6 +9,7 @@ from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.features.hits import Hits
 from espressivo.models.base import Model
+from espressivo.models.cache import cached
 from espressivo.models.drums.dynamics import velocities
 from espressivo.models.drums.pattern import Pattern
 from espressivo.models.drums.reading import Reading, read_in_windows
@@ -30,8 +31,8 @@ class DrumModel(Model):
 
     def express(self, score: Score, settings: Settings) -> Expression:
         """Every note is taken for a drum. Lengths are left alone, and there is no rubato."""
-        pattern = Pattern.of(score)
-        mean, own = self.read(pattern.hits), departures(pattern.hits, settings)
+        pattern, mean = cached((self, "reading"), [score], lambda: self._mean(score))
+        own = departures(pattern.hits, settings)
         return Expression(
             velocity=velocities(score, pattern, mean.velocity, own.velocity),
             offset_seconds=offsets(score, pattern, mean.offset + own.offset),
@@ -40,6 +41,11 @@ class DrumModel(Model):
 
     def depends_on(self, settings: Settings) -> Hashable:
         return (settings.seed, settings.variation) if settings.seed else ()
+
+    def _mean(self, score: Score) -> tuple[Pattern, Reading]:
+        """What all takes share, so that a new seed runs no network."""
+        pattern = Pattern.of(score)
+        return pattern, self.read(pattern.hits)
 
     def read(self, hits: Hits) -> Reading:
         """The network alone, scaled by the calibration."""
