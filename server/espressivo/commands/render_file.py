@@ -6,7 +6,7 @@ from pathlib import Path
 from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.doors.midi import report
-from espressivo.doors.midi.arrangement import Arrangement
+from espressivo.doors.midi.arrangement import Brief, arrange
 from espressivo.doors.midi.batch import WAV_ENDING, Job
 from espressivo.doors.midi.selection import Selection
 from espressivo.doors.midi.song import Song, read_song
@@ -55,10 +55,7 @@ class Renderer:
         settings, replace_pedal = self.settings, self.replace_pedal
         if self.dry_run:
             summary = ""
-            arranged = tuple(
-                Arrangement.of(piece, settings, replace_pedal=replace_pedal)
-                for piece in song.pieces
-            )
+            arranged = arrange(song, Brief.of(settings, replace_pedal=replace_pedal))
         else:
             take = perform_song(song, settings, like=self.like, replace_pedal=replace_pedal)
             summary, arranged = take.performance.summary, take.arranged

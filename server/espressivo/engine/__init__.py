@@ -5,7 +5,16 @@
 
 from espressivo.engine.idle import idle_settings
 from espressivo.engine.performing import express, finish, perform, play
-from espressivo.engine.plan import Host, Plan, cast, check, lock_on, make_plan, sliders_of
+from espressivo.engine.plan import (
+    Host,
+    Plan,
+    cast,
+    check,
+    lock_on,
+    make_plan,
+    planned_by,
+    sliders_of,
+)
 
 __all__ = [
     "Host",
@@ -18,6 +27,7 @@ __all__ = [
     "lock_on",
     "make_plan",
     "perform",
+    "planned_by",
     "play",
     "sliders_of",
 ]

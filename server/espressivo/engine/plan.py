@@ -94,6 +94,12 @@ class Plan:
         return with_roles(score, find_parts(score, settings.part, self.parts))
 
 
+def planned_by(settings: Settings) -> Settings:
+    """Those that a plan reads. The others are at their defaults."""
+    read = "mode", "model", "part", "lock", "weight"
+    return Settings(**{name: getattr(settings, name) for name in read})
+
+
 def make_plan(score: Score, settings: Settings, host: Host = Host.FILE) -> Plan:
     """It is quick: only the two small classifiers read the notes."""
     plays = settings.mode == "express"

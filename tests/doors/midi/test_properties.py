@@ -9,8 +9,10 @@ from hypothesis import strategies as st
 
 from espressivo import EspressivoError, Settings
 from espressivo.doors.midi import parse_song, perform_song
-from espressivo.doors.midi.arrangement import Arrangement
+from espressivo.doors.midi.arrangement import Brief, arrange
 from espressivo.doors.midi.report import describe
+from espressivo.doors.midi.song import piece_of
+from espressivo.doors.midi.take import PlayedSong
 from tests.doors.midi import building
 from tests.doors.midi.building import Heard, midi_file, render, riff
 
@@ -122,13 +124,24 @@ any_bytes = st.one_of(
 )
 
 
+@given(songs, choices)
+def test_a_take_holds_the_same_pieces_before_and_after_it_is_written(data, values):
+    song, chosen = parse_song(data, "any"), Settings(**values)
+    played = PlayedSong.of(song, arrange(song, Brief.of(chosen, replace_pedal=False)), chosen, None)
+    for place, read in enumerate(parse_song(played.to_bytes(), "take").pieces):
+        held = piece_of(played.smf, place)
+        assert held.events.message.tolist() == read.events.message.tolist()
+        for name in ("pitch", "onset_quarters", "duration_quarters", "velocity", "part"):
+            assert getattr(held.score, name).tolist() == getattr(read.score, name).tolist()
+
+
 @settings(max_examples=200)
 @given(any_bytes, st.sampled_from(["on", "off"]))
 def test_any_bytes_are_rendered_whole_or_refused(data, tempo_map):
     song = take = None
     with suppress(EspressivoError):
         song = parse_song(data, "any")
-        arranged = [Arrangement.of(one, Settings(), replace_pedal=False) for one in song.pieces]
+        arranged = arrange(song, Brief.of(Settings(), replace_pedal=False))
         describe(song, arranged, Settings())
         take = perform_song(song, Settings(tempo_map=tempo_map))
     assert take is None or parse_song(take.midi, "played").note_count == song.note_count

@@ -1,5 +1,6 @@
 """`espressivo compare` and its routes, without a browser."""
 
+import base64
 import json
 import re
 import subprocess
@@ -97,3 +98,12 @@ def test_a_sketch_is_the_stretch_but_for_the_echo_of_earlier_notes():
     sketch = frames("sketch", ms="300")
     whole = frames("sound", stretch="0")[300 * SAMPLE_RATE // 1000 :][: len(sketch)]
     assert 15 < decibels(whole) - decibels(whole - sketch) < 70
+
+
+def test_a_packed_take_holds_the_same_numbers(serve):
+    url = serve(SONG).url
+    song = ask(url, "setup")["songs"][0]["id"]
+    spelled, packed = (ask(url, "take", song=song, **more) for more in ({}, {"packed": 1}))
+    onsets = np.frombuffer(base64.b64decode(packed["played"]["onset"]["packed"]), "<f8")
+    assert onsets.tolist() == spelled["played"]["onset"]
+    assert packed["played"]["velocity"] == spelled["played"]["velocity"]

@@ -12,7 +12,7 @@ from espressivo.doors.midi import Selection
 from espressivo.pages.sound import wav_bytes
 from espressivo.pages.sound.loudness import matched_gain
 from espressivo.pages.sound.piano import SAMPLE_RATE, bundled_soundfont
-from espressivo.pages.sound.programs import KIT, PIANO, program_of
+from espressivo.pages.sound.programs import HOLDING, KIT, PIANO, program_of
 from espressivo.pages.sound.strikes import read_strikes
 from tests.pages.compare.bands import SIXTEEN, TWELVE, band
 from tests.pages.sound.listening import (
@@ -126,3 +126,13 @@ def test_a_big_bands_stretches_join_and_its_versions_are_equally_loud(piano):
 
 def test_the_study_hears_every_pitched_part_on_one_piano():
     assert set(read_strikes(band(TWELVE), on_piano=True).program) == {PIANO, KIT}
+
+
+@pytest.mark.parametrize("seconds", [2.1, 2.6, 3.9])
+def test_a_sketch_of_a_band_has_a_short_past_and_the_level_of_the_whole(piano, seconds):
+    strikes = strikes_of(band(TWELVE, bars=3))
+    sketch = strikes.sketched(seconds)
+    struck_once = np.isin(sketch.program, list(HOLDING), invert=True) & ~sketch.is_drum
+    assert sketch.onset_seconds[~struck_once].min() > seconds - 0.5
+    levels = [decibels(piano.play(each, seconds, seconds + 0.4)) for each in (sketch, strikes)]
+    assert levels[0] == pytest.approx(levels[1], abs=2)

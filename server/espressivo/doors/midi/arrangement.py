@@ -8,7 +8,22 @@ from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import Bools
 from espressivo.doors.midi.piece import Piece
-from espressivo.engine import Plan, make_plan
+from espressivo.doors.midi.song import Song, naming
+from espressivo.engine import Plan, make_plan, planned_by
+
+
+@dataclass(frozen=True)
+class Brief:
+    """All that an Arrangement depends on, so that takes with one brief can share it."""
+
+    settings: Settings  # only those that a plan reads
+    wants_pedal: bool
+    replace_pedal: bool  # then the engine is not told of the file's own
+
+    @classmethod
+    def of(cls, settings: Settings, *, replace_pedal: bool) -> "Brief":
+        wanted = settings.mode == "express" and settings.pedal != "off" and settings.amount > 0
+        return cls(planned_by(settings), wanted, replace_pedal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,16 +34,14 @@ class Arrangement:
     wants_pedal: bool  # whether the settings add any
 
     @classmethod
-    def of(cls, piece: Piece, settings: Settings, *, replace_pedal: bool) -> "Arrangement":
-        """With `replace_pedal`, the engine is not told of the file's own."""
-        score = piece.score
-        wanted = settings.mode == "express" and settings.pedal != "off" and settings.amount > 0
-        if wanted and replace_pedal:
+    def of(cls, piece: Piece, brief: Brief) -> "Arrangement":
+        score, settings = piece.score, brief.settings
+        if brief.wants_pedal and brief.replace_pedal:
             pedals = OWN_CONTROLLERS[PEDAL.control]
             tracks = (replace(one, controllers=one.controllers - pedals) for one in score.tracks)
             score = replace(score, tracks=tuple(tracks))
         plan = make_plan(score, settings)
-        return cls(piece, plan, plan.cast(score, settings), wanted)
+        return cls(piece, plan, plan.cast(score, settings), brief.wants_pedal)
 
     @cached_property
     def has_own_pedal(self) -> bool:
@@ -44,3 +57,8 @@ class Arrangement:
         """For each event, whether it is CC64 for a keyboard that is performed."""
         score = self.score
         return self.piece.is_pedal_of(TAKES[PEDAL.control][score.role] & (score.amount > 0))
+
+
+def arrange(song: Song, brief: Brief) -> tuple[Arrangement, ...]:
+    with naming(song.name):
+        return tuple(Arrangement.of(piece, brief) for piece in song.pieces)

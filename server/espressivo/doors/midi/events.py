@@ -120,6 +120,6 @@ def channel_messages(
     kind: int, channel: ArrayLike, first: ArrayLike, second: ArrayLike
 ) -> list[bytes]:
     """Messages of three bytes. Each argument is an array, or one value for all."""
-    columns = np.broadcast_arrays(kind + np.asarray(channel) % CHANNELS, first, second)
-    data = np.stack(columns, axis=-1).astype(np.uint8).tobytes()
-    return [data[start : start + 3] for start in range(0, len(data), 3)]
+    data = np.empty((np.broadcast(channel, first, second).size, 3), np.uint8)
+    data[:, 0], data[:, 1], data[:, 2] = kind + np.asarray(channel) % CHANNELS, first, second
+    return data.view("V3").ravel().tolist()

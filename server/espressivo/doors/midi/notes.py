@@ -1,6 +1,5 @@
 """Pairs each note-on with its note-off."""
 
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -69,19 +68,21 @@ def _paired(events: Events) -> Bools:
     Here a note-off takes the latest note-on, so that one lost note-off costs one note its end,
     and does not lengthen every later note on the key.
     """
-    paired = events.is_onset | events.is_release
+    paired, key = events.is_onset | events.is_release, _track_key(events)
     places = np.flatnonzero(paired)
-    columns = places, _track_key(events)[places], events.is_onset[places]
-    sounding: defaultdict[int, list[int]] = defaultdict(list)
-    for place, key, starts in zip(*(column.tolist() for column in columns), strict=True):
-        if starts:
-            sounding[key].append(place)
-        elif held := sounding.get(key):
-            held.pop()
-        else:
-            paired[place] = False
-    paired[[place for held in sounding.values() for place in held]] = False
+    places = places[np.argsort(key[places], kind="stable")]
+    key, step = key[places], np.where(events.is_onset[places], 1, -1)
+    # Read backwards, a note-on that nothing ends is what a spare note-off is read forwards.
+    paired[places] = ~(_is_spare(key, step) | _is_spare(key[::-1], -step[::-1])[::-1])
     return paired
+
+
+def _is_spare(key: Ints, step: Ints) -> Bools:
+    """Which steps down find no earlier step up still open. Each key's steps are in a row."""
+    first = np.diff(key, prepend=key[:1] - 1) != 0
+    drop = first * len(step)  # each key starts below all before it, so it has its own lowest point
+    depth = np.cumsum(step - drop)
+    return depth < np.minimum.accumulate(depth - step)
 
 
 def _endings(events: Events, endless: Ints, per_quarter: int) -> Events:

@@ -107,6 +107,8 @@ def _newly_cuts_another_track(events: Events, notes: Notes, onset: Ints, release
     A player might send the note-off second, and silence the new note.
     """
     key, track = events.key[notes.on], events.track[notes.on]
+    if len(np.unique(track << 20 | key)) == len(np.unique(key)):  # no key is in two tracks
+        return np.zeros(len(key), bool)
 
     def struck_at_end(label: Ints, on: Ints, off: Ints) -> Bools:
         moment = np.unique([on, off], return_inverse=True)[1].reshape(2, -1)

@@ -64,10 +64,7 @@ def parse_song(
     data: bytes, name: str, *, tempo: float | None = None, selection: Selection = EVERY_PART
 ) -> Song:
     """`read_song`, for a file's bytes."""
-    if tempo is not None and not SLOWEST_TEMPO <= tempo <= FASTEST_TEMPO:
-        raise SettingError(
-            f"tempo must be from {SLOWEST_TEMPO:g} to {FASTEST_TEMPO:g} BPM, not {tempo:g}"
-        )
+    _check_tempo(tempo)
     with naming(name):
         if len(data) > limits.MAX_BYTES:
             raise LimitError(f"it is larger than the limit of {limits.MAX_BYTES // 10**6} MB")
@@ -75,16 +72,19 @@ def parse_song(
         smf = Smf.from_bytes(midi)
         if (count := smf.events.is_onset.sum()) > MAX_NOTES:
             raise LimitError(f"{count:,} notes is over the limit of {MAX_NOTES:,}")
-        selection, written = selection.for_file(smf.track_count), _split(smf)
-        timed = [_with_tempo(events, tempo) for events in written]
-        pieces = tuple(
-            Piece.read(*_in_quarters(events, smf.division), selection) for events in timed
-        )
-        selection.check([part for piece in pieces for part in piece.parts])
-        if sum(map(len, timed)) > len(smf.events):
-            midi = replace(smf, events=Events.join(timed)).to_bytes()
-    states_tempo = len(timeline.tempo_places(smf.events)) > 0
-    return Song(name, midi, smf, riff, pieces, selection, states_tempo)
+        return _song_of(name, midi, smf, riff, tempo, selection)
+
+
+def read_again(song: Song, *, tempo: float | None, selection: Selection) -> Song:
+    """`parse_song`, for a song that was given no tempo, without the time that its bytes take."""
+    _check_tempo(tempo)
+    with naming(song.name):
+        return _song_of(song.name, song.midi, song.smf, song.riff, tempo, selection)
+
+
+def piece_of(smf: Smf, place: int) -> Piece:
+    """One piece of a file that we made ourselves, and need not check."""
+    return Piece.read(_split(smf)[place], smf.division, EVERY_PART)
 
 
 @contextmanager
@@ -96,6 +96,26 @@ def naming(name: str) -> Iterator[None]:
         raise
     except EspressivoError as error:
         raise type(error)(f"{name}: {error}") from None
+
+
+def _check_tempo(tempo: float | None) -> None:
+    if tempo is not None and not SLOWEST_TEMPO <= tempo <= FASTEST_TEMPO:
+        raise SettingError(
+            f"tempo must be from {SLOWEST_TEMPO:g} to {FASTEST_TEMPO:g} BPM, not {tempo:g}"
+        )
+
+
+def _song_of(
+    name: str, midi: bytes, smf: Smf, riff: Riff | None, tempo: float | None, selection: Selection
+) -> Song:
+    selection = selection.for_file(smf.track_count)
+    timed = [_with_tempo(events, tempo) for events in _split(smf)]
+    pieces = tuple(Piece.read(*_in_quarters(events, smf.division), selection) for events in timed)
+    selection.check([part for piece in pieces for part in piece.parts])
+    if sum(map(len, timed)) > len(smf.events):
+        midi = replace(smf, events=Events.join(timed)).to_bytes()
+    states_tempo = len(timeline.tempo_places(smf.events)) > 0
+    return Song(name, midi, smf, riff, pieces, selection, states_tempo)
 
 
 def _split(smf: Smf) -> list[Events]:

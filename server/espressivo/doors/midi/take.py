@@ -10,7 +10,7 @@ from espressivo.core.score import Score
 from espressivo.core.settings import Settings
 from espressivo.core.units import TICKS_PER_QUARTER
 from espressivo.doors.midi.additions import has_rubato, with_tempo_map
-from espressivo.doors.midi.arrangement import Arrangement
+from espressivo.doors.midi.arrangement import Arrangement, Brief, arrange
 from espressivo.doors.midi.controllers import controller_events
 from espressivo.doors.midi.events import NOTE_ON, Events, channel_messages
 from espressivo.doors.midi.own_pedal import keep_to_pedal
@@ -26,32 +26,51 @@ COARSEST_PER_QUARTER = 480  # a tick is about a millisecond at 120 BPM
 class Take:
     performance: Performance  # of `Song.score`
     midi: bytes  # a Standard MIDI File; `Song.midi` itself if the settings change nothing
-    performances: tuple[Performance, ...]  # one for each of `Song.pieces`
-    arranged: tuple[Arrangement, ...]  # the same
+    performances: tuple[Performance, ...] = ()  # one for each of `Song.pieces`
+    arranged: tuple[Arrangement, ...] = ()  # the same
 
     @property
     def main_midi(self) -> bytes:
         """A file of `performance` alone, since no player plays all patterns of a type 2 file."""
-        if len(self.performances) == 1:
+        if len(self.performances) <= 1:
             return self.midi
         smf, place = Smf.from_bytes(self.midi), self.performances.index(self.performance)
         return Smf(0, smf.division, smf.events[smf.events.track == place]).to_bytes()
+
+
+@dataclass(frozen=True, eq=False)
+class PlayedSong:
+    """A take whose bytes are not written until they are wanted."""
+
+    song: Song
+    arranged: tuple[Arrangement, ...]
+    performances: tuple[Performance, ...]
+    smf: Smf
+
+    @classmethod
+    def of(
+        cls, song: Song, arranged: tuple[Arrangement, ...], settings: Settings, like: Score | None
+    ) -> "PlayedSong":
+        main = song.main_piece
+        finer = _subdivisions(main.per_quarter)
+        with naming(song.name):
+            takes = [_perform(a, settings, like if a.piece is main else None) for a in arranged]
+            played = (_play(*pair, finer, settings) for pair in zip(arranged, takes, strict=True))
+            return cls(song, arranged, tuple(takes), _written(song, Events.join(played), finer))
+
+    def to_bytes(self) -> bytes:
+        with naming(self.song.name):
+            return self.song.midi if _is_unchanged(self.song, self.smf) else self.smf.to_bytes()
 
 
 def perform_song(
     song: Song, settings: Settings, *, like: Score | None = None, replace_pedal: bool = False
 ) -> Take:
     """A file's own pedal is kept, and none is added, unless `replace_pedal` asks for ours."""
-    main = song.main_piece
-    finer = _subdivisions(main.per_quarter)
-    with naming(song.name):
-        arranged = [Arrangement.of(p, settings, replace_pedal=replace_pedal) for p in song.pieces]
-        takes = [
-            _perform(each, settings, like if each.piece is main else None) for each in arranged
-        ]
-        played = (_play(*pair, finer, settings) for pair in zip(arranged, takes, strict=True))
-        midi = _write(song, Events.join(played), finer)
-    return Take(takes[song.pieces.index(main)], midi, tuple(takes), tuple(arranged))
+    arranged = arrange(song, Brief.of(settings, replace_pedal=replace_pedal))
+    played = PlayedSong.of(song, arranged, settings, like)
+    main = played.performances[song.pieces.index(song.main_piece)]
+    return Take(main, played.to_bytes(), played.performances, arranged)
 
 
 def _perform(arranged: Arrangement, settings: Settings, like: Score | None) -> Performance:
@@ -97,12 +116,15 @@ def _play(
     return events
 
 
-def _write(song: Song, events: Events, finer: int) -> bytes:
+def _written(song: Song, events: Events, finer: int) -> Smf:
     """Keep the file's own resolution where it holds the performance."""
     per_quarter = song.main_piece.per_quarter
     if (events.tick % finer).any():
-        return replace(song.smf, division=per_quarter * finer, events=events).to_bytes()
+        return replace(song.smf, division=per_quarter * finer, events=events)
     events = replace(events, tick=events.tick // finer)
-    if events.same_as(Events.join(piece.events for piece in song.pieces)):
-        return song.midi
-    return replace(song.smf, division=per_quarter, events=events).to_bytes()
+    return replace(song.smf, division=per_quarter, events=events)
+
+
+def _is_unchanged(song: Song, smf: Smf) -> bool:
+    as_read = Events.join(piece.events for piece in song.pieces)
+    return smf.division == song.main_piece.per_quarter and smf.events.same_as(as_read)

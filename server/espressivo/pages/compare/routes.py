@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from espressivo.core.settings import AUTO, Settings
+from espressivo.core.units import Floats
 from espressivo.doors.midi import Song, parse_song
 from espressivo.doors.midi.limits import MAX_BYTES
 from espressivo.engine import sliders_of
@@ -25,13 +26,13 @@ from espressivo.pages.compare.store import RECORDINGS, Store
 from espressivo.pages.compare.takes import PageTake, Pattern
 from espressivo.pages.sound.loudness import limited, matched_gain
 from espressivo.pages.sound.piano import INSTALL, SAMPLE_RATE, Piano
-from espressivo.pages.sound.sampler import RING_SECONDS
+from espressivo.pages.sound.strikes import Strikes
 from espressivo.pages.sound.wav import record
 from espressivo.pages.web import PageServer, Request, Response, Routes, static_routes
 from espressivo.pages.web.messages import CONTENT_TYPES
 
 STRETCH_SECONDS = 2
-SKETCH_SECONDS, SKETCH_RING_SECONDS = 0.8, 0.1
+SKETCH_SECONDS = 0.8
 MOST_TAKES = 12
 
 
@@ -142,37 +143,41 @@ class Comparison:
         return Response.json(sheet | {"loop": self._songs.entry(request.query["song"]).loop})
 
     def _take(self, request: Request) -> Response:
-        return Response.json(self._pattern(self._query(request.query)).drawing())
+        values = dict(request.query)
+        packed = bool(values.pop("packed", ""))
+        return Response.json(self._pattern(self._query(values)).drawing(packed=packed))
 
     def _sound(self, request: Request) -> Response:
         """One stretch. It joins its neighbours sample for sample."""
         values = dict(request.query)
         start = whole_number(values.pop("stretch", ""), "stretch") * STRETCH_SECONDS
-        return self._frames(values, start, STRETCH_SECONDS, RING_SECONDS)
+        heard, gain = self._mix(values)
+        samples = self._need_piano().play(heard, start, start + STRETCH_SECONDS, apart=True)
+        return _frames(gain * samples)
 
     def _sketch(self, request: Request) -> Response:
-        """Sound to go on with until the stretch comes. It leaves out the echo of earlier notes."""
+        """Sound to go on with until the stretch comes. It waits for no stretch to be finished."""
         values = dict(request.query)
         start = whole_number(values.pop("ms", ""), "ms") / 1000
-        return self._frames(values, start, SKETCH_SECONDS, SKETCH_RING_SECONDS)
+        heard, gain = self._mix(values)
+        samples = self._need_piano().play(heard.sketched(start), start, start + SKETCH_SECONDS)
+        return _frames(gain * samples)
 
-    def _frames(self, values: dict[str, str], start: float, length: float, ring: float) -> Response:
-        """In 16-bit stereo. A mute changes the level of no other track."""
+    def _mix(self, values: dict[str, str]) -> tuple[Strikes, float]:
+        """The notes that are heard, and their gain. A mute changes the level of no other track."""
         muted = values.pop("mute", "").split(",")
         query = self._query(values)
         take, written = self._pattern(query), self._perform(query.as_written).pattern(query.pattern)
-        gain = self._gain(take.strikes, written.strikes)
         heard = take.strikes.without([place for place, key in enumerate(take.keys) if key in muted])
-        heard = heard.select(heard.damped_seconds + ring > start)
-        samples = self._need_piano().play(heard, start, start + length)
-        return Response(np.rint(limited(gain * samples) * 32767).astype(np.int16).tobytes())
+        return heard, self._gain(take.strikes, written.strikes)
 
     def _midi(self, request: Request) -> Response:
-        return Response(self._perform(self._query(request.query).order).midi, CONTENT_TYPES[".mid"])
+        played = self._perform(self._query(request.query).order).played
+        return Response(played.to_bytes(), CONTENT_TYPES[".mid"])
 
     def _wav(self, request: Request) -> Response:
         strikes = self._pattern(self._query(request.query)).strikes
-        return Response(record(self._need_piano(), strikes), CONTENT_TYPES[".wav"])
+        return Response(record(self._need_piano(), strikes, apart=True), CONTENT_TYPES[".wav"])
 
     def _query(self, query: Mapping[str, str]) -> Query:
         model = self._offered(query.get("model", self.settings.model))
@@ -194,3 +199,8 @@ class Comparison:
         if not self._piano:
             raise EspressivoError(INSTALL)
         return self._piano
+
+
+def _frames(samples: Floats) -> Response:
+    """In 16-bit stereo."""
+    return Response(np.rint(limited(samples) * 32767).astype(np.int16).tobytes())

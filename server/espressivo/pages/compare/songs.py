@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from espressivo.doors.midi import Selection, Song, parse_song, score_to_midi
+from espressivo.doors.midi.song import read_again
 from espressivo.errors import EspressivoError
 from espressivo.pages.compare.drawn import drawn_examples
 from espressivo.pages.compare.store import MOST_FILES, RECORDINGS, Store
@@ -94,10 +95,11 @@ class Songs:
         return self._given.get(id) or examples().get(id)
 
     def _parse(self, id: str, name: str, reading: Reading) -> Song:
-        fixed = self._fixed(id)
+        if reading == AS_IT_IS:
+            fixed = self._fixed(id)
+            return parse_song(fixed[1] if fixed else self._store.read(id), name)
         selection = Selection(parts=dict(reading.parts), amounts=dict(reading.amounts))
-        midi = fixed[1] if fixed else self._store.read(id)
-        return parse_song(midi, name, tempo=reading.tempo, selection=selection)
+        return read_again(self.get(id), tempo=reading.tempo, selection=selection)
 
 
 def _id(name: str, midi: bytes = b"") -> str:

@@ -1,7 +1,8 @@
 """Songs and takes, in the form in which the page draws and hears them."""
 
+import base64
 from dataclasses import fields, is_dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,27 +10,30 @@ import numpy as np
 from espressivo.core.parts import Role
 from espressivo.core.performance import Performance
 from espressivo.core.units import DEFAULT_TEMPO
-from espressivo.doors.midi import Song, Take, perform_song
-from espressivo.doors.midi.arrangement import Arrangement
+from espressivo.doors.midi import Song
+from espressivo.doors.midi.arrangement import Arrangement, Brief, arrange
 from espressivo.doors.midi.report import counted
+from espressivo.doors.midi.song import piece_of
+from espressivo.doors.midi.take import PlayedSong
 from espressivo.engine import idle_settings
 from espressivo.errors import EspressivoError, SettingError
 from espressivo.pages.compare.orders import AS_WRITTEN, Order, key_text
 from espressivo.pages.picture.layout import Curve, beats_of, picture_of, sheet_of, shown_order
 from espressivo.pages.sound.sampler import RING_SECONDS
-from espressivo.pages.sound.strikes import Strikes, heard_roles, part_places, read_strikes
+from espressivo.pages.sound.strikes import Strikes, heard_roles, part_places, strikes_of
 
 __all__ = ["AS_WRITTEN", "PageTake", "Pattern"]
 
 MOST_TRACK_NAMES = 6
 
+_arrange = lru_cache(maxsize=6)(arrange)  # most controls leave the plan as it is
+
 
 class PageTake:
     def __init__(self, order: Order) -> None:
-        take = _perform(order)
-        self.midi = take.midi
+        self.played = _perform(order)
         self._patterns = [
-            Pattern(order, take, place)
+            Pattern(order, self.played, place)
             for place, piece in enumerate(order.song.pieces)
             if piece.parts
         ]
@@ -43,8 +47,8 @@ class PageTake:
 class Pattern:
     """One piece of a take: the whole file, unless it is of type 2."""
 
-    def __init__(self, order: Order, take: Take, place: int) -> None:
-        self._order, self._midi, self._place = order, take.midi, place
+    def __init__(self, order: Order, take: PlayedSong, place: int) -> None:
+        self._order, self._smf, self._place = order, take.smf, place
         self._arranged: Arrangement = take.arranged[place]
         self._performance: Performance = take.performances[place]
         self.keys = [key_text(part.key) for part in self._arranged.piece.parts]
@@ -55,14 +59,14 @@ class Pattern:
         settings = self._order.settings
         if settings.mode == "express":
             return self._arranged
-        express = replace(settings, mode="express")
-        return Arrangement.of(self._arranged.piece, express, replace_pedal=False)
+        express = Brief.of(replace(settings, mode="express"), replace_pedal=False)
+        return _arrange(self._order.song, express)[self._place]
 
     @cached_property
     def strikes(self) -> Strikes:
         """From the file itself, so that what is heard is what is saved."""
         written, controllers = self._as_express.score, self._performance.controllers
-        return read_strikes(self._midi, written, controllers=controllers, pattern=self._place)
+        return strikes_of(piece_of(self._smf, self._place), written, controllers=controllers)
 
     def sheet(self) -> dict[str, Any]:
         """What all takes share whose tracks are the same parts."""
@@ -77,7 +81,9 @@ class Pattern:
             "states_tempo": song.states_tempo,
         }
 
-    def drawing(self) -> dict[str, Any]:
+    def drawing(self, *, packed: bool) -> dict[str, Any]:
+        """With `packed`, floats go as bytes, which take a tenth of the time that digits do."""
+        plain = partial(_plain, packed=packed)
         performance, arranged = self._performance, self._arranged
         score, settings = performance.score, self._order.settings
         picture = picture_of(performance)
@@ -88,28 +94,28 @@ class Pattern:
         counted_on = performance if arranged.plan.lock == "free" else score
         quarters, starts_bar = beats_of(score)
         track = part_places(arranged.piece)
-        return _plain(replace(picture, swells={})) | {
+        return plain(replace(picture, swells={})) | {
             "swells": [
-                {"track": int(track[np.argmax(score.part == part)]), "curve": _plain(curve)}
+                {"track": int(track[np.argmax(score.part == part)]), "curve": plain(curve)}
                 for part, curve in picture.swells.items()
             ],
             "summary": performance.summary,
             "idle": idle_settings(score, settings, arranged.plan),
-            "clock": _plain(performance.clock),
+            "clock": plain(performance.clock),
             "beats": {
-                "seconds": _plain(counted_on.clock.seconds(quarters)),
+                "seconds": plain(counted_on.clock.seconds(quarters)),
                 "starts_bar": starts_bar.tolist(),
             },
             "end_seconds": performance.release_seconds.max(initial=last_bar_line) + RING_SECONDS,
         }
 
 
-def _perform(order: Order) -> Take:
+def _perform(order: Order) -> PlayedSong:
     """If the song plays without its recording, an error is the recording's, and names that."""
     song, like = order.song, order.like
     try:
-        score = like.score if like else None
-        return perform_song(song, order.settings, like=score, replace_pedal=order.replace_pedal)
+        arranged = _arrange(song, Brief.of(order.settings, replace_pedal=order.replace_pedal))
+        return PlayedSong.of(song, arranged, order.settings, like.score if like else None)
     except EspressivoError as error:
         if not like or isinstance(error, SettingError):
             raise
@@ -168,8 +174,12 @@ def _own_pedal(arranged: Arrangement) -> Curve:
     return Curve(events.tick[moves] / arranged.piece.per_quarter, events.byte(2)[moves])
 
 
-def _plain(value: Any) -> Any:
-    """Dataclasses of arrays, as JSON takes them."""
+def _plain(value: Any, packed: bool = False) -> Any:
+    """Dataclasses of arrays, as JSON takes them. `api.js` unpacks what is packed."""
     if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-    return value.round(5).tolist() if isinstance(value, np.ndarray) else value
+        return {field.name: _plain(getattr(value, field.name), packed) for field in fields(value)}
+    if not isinstance(value, np.ndarray):
+        return value
+    if packed and value.dtype == float:
+        return {"packed": base64.b64encode(value.round(5).astype("<f8").tobytes()).decode()}
+    return value.round(5).tolist()

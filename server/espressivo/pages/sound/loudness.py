@@ -3,6 +3,8 @@
 Loudness and peaks are estimated from the notes, so that no take has to be played through first.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from espressivo.core.arrays import groups
@@ -33,11 +35,18 @@ def matched_gain(take: Strikes, written: Strikes) -> float:
     It makes up for pedal, swells, lengths and accents, but not for a change of mean velocity:
     whoever asks for softer playing should hear it.
     """
-    energies = [_energy(each) if len(each.pitch) else 0 for each in (written, take)]
-    if not all(energies):
+    if not len(take.pitch) or not len(written.pitch):
         return GAIN
-    gain = WRITTEN_PEAK / max(_peak(written), WRITTEN_PEAK / GAIN)
-    return gain * float(np.sqrt(energies[0] / energies[1]))
+    energy, (written_energy, written_peak) = _energy(take), _energy_and_peak(written)
+    if not energy or not written_energy:
+        return GAIN
+    gain = WRITTEN_PEAK / max(written_peak, WRITTEN_PEAK / GAIN)
+    return gain * float(np.sqrt(written_energy / energy))
+
+
+@lru_cache(maxsize=1)  # every take of a song is matched to the same notes
+def _energy_and_peak(strikes: Strikes) -> tuple[float, float]:
+    return _energy(strikes), _peak(strikes)
 
 
 def limited(samples: Floats) -> Floats:

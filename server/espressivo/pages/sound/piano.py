@@ -7,8 +7,9 @@ from pathlib import Path
 from espressivo.core.units import Floats
 from espressivo.errors import EspressivoError
 from espressivo.pages.sound.programs import PIANO
-from espressivo.pages.sound.sampler import INSTALL, SAMPLE_RATE, Sampler
+from espressivo.pages.sound.sampler import SAMPLE_RATE, Sampler
 from espressivo.pages.sound.strikes import Strikes
+from espressivo.pages.sound.synth import INSTALL
 
 __all__ = ["GAIN", "INSTALL", "SAMPLE_RATE", "SOUNDFONTS", "Piano", "bundled_soundfont"]
 
@@ -30,12 +31,18 @@ class Piano:
     def _bank(self) -> Sampler:
         return Sampler(bundled_soundfont("pretty_midi"), bank=True)
 
-    def play(self, strikes: Strikes, start_seconds: float, end_seconds: float) -> Floats:
-        """Samples of shape (time, 2), with all that still rings from earlier. They may pass 1."""
+    def play(
+        self, strikes: Strikes, start_seconds: float, end_seconds: float, *, apart: bool = False
+    ) -> Floats:
+        """Samples of shape (time, 2), with all that still rings from earlier. They may pass 1.
+
+        With `apart`, they are made in another process, so that other threads go on meanwhile.
+        """
+        span = start_seconds, end_seconds
         on_keys = ~strikes.is_drum if self._is_own else strikes.program == PIANO
-        samples = self._keys.play(strikes.select(on_keys), start_seconds, end_seconds)
+        samples = self._keys.play(strikes.select(on_keys), *span, apart=apart)
         if not on_keys.all():
-            samples += self._bank.play(strikes.select(~on_keys), start_seconds, end_seconds)
+            samples += self._bank.play(strikes.select(~on_keys), *span, apart=apart)
         return samples
 
 

@@ -21,16 +21,15 @@ from espressivo.doors.midi.events import (
     channel_messages,
 )
 from espressivo.doors.midi.smf import Smf
-from espressivo.errors import EspressivoError
 from espressivo.pages.sound.programs import HOLDING, KIT
 from espressivo.pages.sound.strikes import Strikes
+from espressivo.pages.sound.synth import Synth
 from espressivo.pages.sound.voices import DATA, PAN, PARAMETER, VOLUME, Steps, Voice
 
 SAMPLE_RATE = 48_000  # the player's own
 RING_SECONDS = 1.25  # from the damper until the room is silent
 KIT_GAIN = 1.6  # sets the drums level with a piano's chords
 HOLDING_GAIN = 0.6  # and the instruments whose notes do not die away
-INSTALL = 'sound needs the sampled piano. In Espressivo\'s folder, run: pip install ".[sound]"'
 
 # The player acts on events once in each block of samples. With one tick to a block, a note starts
 # on the same sample in whichever stretch it is played, and stretches join without a click.
@@ -51,29 +50,23 @@ class Sampler:
     """Unless it is a `bank`, it plays every voice on its first preset."""
 
     def __init__(self, soundfont: Path, *, bank: bool) -> None:
-        try:
-            from midirenderer import render_wave_from
-        except ImportError:
-            raise EspressivoError(INSTALL) from None
-        self._render, self._path, self._bank = render_wave_from, soundfont, bank
-        try:
-            self._soundfont = soundfont.read_bytes()
-        except OSError as error:
-            raise EspressivoError(f"cannot read {soundfont}: {error.strerror}") from None
-        self._synthesise([], 1)
+        self._synth, self._bank = Synth(soundfont), bank
+        self._synthesise([], 1, apart=False)
 
-    def play(self, strikes: Strikes, start_seconds: float, end_seconds: float) -> Floats:
+    def play(
+        self, strikes: Strikes, start_seconds: float, end_seconds: float, *, apart: bool
+    ) -> Floats:
         """Samples of shape (time, 2), with all that still rings from earlier. They may pass 1."""
         start, end = _blocks([start_seconds, end_seconds]).tolist()
         onset, damped = _blocks(strikes.onset_seconds), _blocks(strikes.damped_seconds)
         ringing = damped + RING_SECONDS * BLOCKS_PER_SECOND > start
         samples = np.zeros(((end - start) * BLOCK, 2), np.float32)
         for voices in _batches(strikes.select(ringing & (onset < end) & (damped > onset))):
-            played = self._play_batch(voices, start, end)[: len(samples)]
+            played = self._play_batch(voices, start, end, apart)[: len(samples)]
             samples[: len(played)] += played
         return samples
 
-    def _play_batch(self, voices: list[Strikes], start: int, end: int) -> Floats:
+    def _play_batch(self, voices: list[Strikes], start: int, end: int, apart: bool) -> Floats:
         origin = min(start, *(_blocks(notes.onset_seconds).min() for notes in voices))
         for volume in VOLUMES:  # the player has 16 bits: where they overflow, play more softly
             channels, events = iter(PITCHED_CHANNELS), list[Events]()
@@ -83,21 +76,16 @@ class Sampler:
                 program = voice.program if self._bank else 0
                 events += _controls(voice, channel, program, volume, origin, end)
                 events += _notes(notes, channel, origin, end)
-            played = self._synthesise(events, end - origin)
+            played = self._synthesise(events, end - origin, apart)
             if max(played.max(), -int(played.min())) < 0.98 * 32768:
                 break
         return played[(start - origin) * BLOCK :] * np.float32((VOLUMES[0] / volume) ** 2 / 32768)
 
-    def _synthesise(self, events: list[Events], blocks: int) -> np.ndarray:
+    def _synthesise(self, events: list[Events], blocks: int, apart: bool) -> np.ndarray:
         """Events are timed in blocks, and each falls in mid-block. The file has 120 BPM."""
         timed = Events.of(0, blocks, [END_MESSAGE]).with_added(before=events, after=[])
         track = Events(timed.track, 2 * timed.tick + 1, timed.message)
-        try:
-            wav = self._render(self._soundfont, Smf(0, BLOCKS_PER_SECOND, track).to_bytes())
-        except (KeyboardInterrupt, SystemExit):
-            raise
-        except BaseException as error:  # a panic in the player's Rust is no Exception
-            raise EspressivoError(f"cannot play {self._path} as an SF2 file: {error}") from None
+        wav = self._synth.play(Smf(0, BLOCKS_PER_SECOND, track).to_bytes(), apart=apart)
         with wave.open(io.BytesIO(wav)) as file:
             return np.frombuffer(file.readframes(file.getnframes()), np.int16).reshape(-1, 2)
 

@@ -28,6 +28,7 @@ from espressivo.pages.sound.voices import Controls, Steps, Voice
 
 SHORTEST_SECONDS, LONGEST_SECONDS, MOST_HELD_SECONDS = 0.02, 16.0, 160.0
 HIT_SECONDS = 2.4  # a drum has no damper, and by then even a cymbal has all but died
+SKETCH_PAST_SECONDS, SKETCH_RING_SECONDS = 0.3, 0.1
 _COLUMNS = ("pitch", "velocity", "onset_seconds", "damped_seconds", "voice", "part")
 
 
@@ -61,24 +62,44 @@ class Strikes:
     def without(self, parts: Collection[int]) -> "Strikes":
         return self.select(~np.isin(self.part, list(parts)))
 
+    def sketched(self, seconds: float) -> "Strikes":
+        """Much the same sound from that moment on, with less of what came before it to play.
+
+        Echoes are left out, and so are old hits. An old note that holds is struck afresh.
+        """
+        recent = seconds - SKETCH_PAST_SECONDS
+        holds = np.isin(self.program, list(HOLDING))
+        onset = np.where(holds, np.maximum(self.onset_seconds, recent), self.onset_seconds)
+        rings = self.damped_seconds + SKETCH_RING_SECONDS > seconds
+        return replace(self, onset_seconds=onset).select(rings & ~(self.is_drum & (onset < recent)))
+
 
 def read_strikes(
     midi: bytes,
     written: Score | None = None,
     *,
     controllers: Sequence[Controller] = (),
-    pattern: int | None = None,
+    on_piano: bool = False,
+) -> Strikes:
+    """`strikes_of` a file's main piece."""
+    piece = parse_song(midi, "the take").main_piece
+    return strikes_of(piece, written, controllers=controllers, on_piano=on_piano)
+
+
+def strikes_of(
+    piece: Piece,
+    written: Score | None,
+    *,
+    controllers: Sequence[Controller],
     on_piano: bool = False,
 ) -> Strikes:
     """Every note but key switches.
 
-    `written` is the score that the file is a take of, with its roles. It tells the parts better
+    `written` is the score that the piece is a take of, with its roles. It tells the parts better
     than the played notes can, and it knows what the user said they are. `controllers` are the
-    take's, so that a swell is heard on any controller. `pattern` is a place in a type 2 file.
+    take's, so that a swell is heard on any controller.
     With `on_piano`, all pitched parts share one piano, which heeds nothing but the pedal.
     """
-    song = parse_song(midi, "the take")
-    piece = song.main_piece if pattern is None else song.pieces[pattern]
     score = piece.score
     role = heard_roles(score, written)
     drums = is_drum(role, score.channel)

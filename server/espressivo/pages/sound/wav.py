@@ -15,7 +15,7 @@ from espressivo.pages.sound.sampler import RING_SECONDS, SAMPLE_RATE
 from espressivo.pages.sound.strikes import Strikes, read_strikes
 
 CEILING = 0.89  # -1 dBFS
-STRETCH_SECONDS = 20  # the player stops all other threads while it works
+STRETCH_SECONDS = 20  # the page's own sound gets its turn between two
 MAX_MINUTES = 60
 
 
@@ -26,16 +26,16 @@ def wav_bytes(
     written: Score | None = None,
     controllers: Sequence[Controller] = (),
 ) -> bytes:
-    """16-bit stereo, at a fixed gain unless that would clip. `read_strikes` explains the rest."""
+    """16-bit stereo, at a fixed gain unless that would clip. `strikes_of` explains the rest."""
     return record(Piano(soundfont), read_strikes(midi, written, controllers=controllers))
 
 
-def record(piano: Piano, strikes: Strikes) -> bytes:
+def record(piano: Piano, strikes: Strikes, *, apart: bool = False) -> bytes:
     end = strikes.end_seconds + RING_SECONDS
     if end > 60 * MAX_MINUTES:
         raise LimitError(f"{end / 60:,.0f} minutes is over the limit of {MAX_MINUTES} for audio")
     stretches = [
-        piano.play(strikes, start, min(start + STRETCH_SECONDS, end))
+        piano.play(strikes, start, min(start + STRETCH_SECONDS, end), apart=apart)
         for start in range(0, int(np.ceil(end)), STRETCH_SECONDS)
     ]
     peak = max(float(np.abs(samples).max(initial=0)) for samples in stretches)

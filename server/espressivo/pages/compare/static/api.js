@@ -20,6 +20,20 @@ async function ask(read, route, query = "", options = {}) {
 export const askJson = (...request) => ask("json", ...request);
 export const askBytes = (...request) => ask("arrayBuffer", ...request);
 
+/** As `askJson`, and quicker for long arrays: they travel as the bytes of doubles. */
+export const askPacked = async (route, query) => unpacked(await askJson(route, `${query}&packed=1`));
+
+function unpacked(value) {
+  if (typeof value?.packed === "string") {
+    const text = atob(value.packed);
+    const bytes = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+    return Array.from(new Float64Array(bytes.buffer));
+  }
+  if (value && typeof value === "object" && typeof value[0] !== "number") for (const key of Object.keys(value)) value[key] = unpacked(value[key]);
+  return value;
+}
+
 /** It is sent even if the tab closes meanwhile. */
 export const tell = (route, values) => askJson(route, "", { method: "POST", body: JSON.stringify(values), keepalive: true });
 

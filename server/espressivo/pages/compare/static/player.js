@@ -1,6 +1,7 @@
 // Plays the chosen take. A switch, a new setting, a jump and a loop's seam are all one move: once
 // the new sound is at hand, a new run fades in as the old one fades out. So there is never a gap.
 
+import { clamp } from "./numbers.js";
 import { LEAD_SECONDS, Run } from "./run.js";
 import { Stretches } from "./stretches.js";
 
@@ -9,6 +10,7 @@ const READY_SECONDS = 0.15; // of sound at hand before a run may start
 const SKETCHED_SECONDS = 0.5; // the same, of a sketch
 const SEAM_SECONDS = 0.15; // how long before its seam a loop's next turn is scheduled
 const FETCHED_SECONDS = 2.5; // ahead of the playhead
+const LEAD_STRETCHES = 3; // a stretch is asked for at least this many times as long ahead as the last one took
 const EARLY_SECONDS = 0.04; // a note may lead its beat by this much, and still belong to it
 
 export class Player {
@@ -135,13 +137,16 @@ export class Player {
   #needs() {
     const from = (quarters, length) => (take) =>
       this.#stretches.covering(take, entry(take, quarters), length + EARLY_SECONDS);
-    const sounding = this.#run ? [this.#run.take] : [];
-    const places = [this.quarters, ...(this.loop?.slice(0, 1) ?? [])];
-    const ahead = (takes, length) => places.flatMap((quarters) => takes.flatMap(from(quarters, length)));
+    const run = this.#run;
+    const isSketched = ([take, index]) => this.#cue === null && take === run?.take && index === run.first - 1;
+    const here = (takes, length) => takes.flatMap(from(this.quarters, length)).filter((pair) => !isSketched(pair));
+    const ahead = (takes, length) => [...here(takes, length), ...(this.loop ? takes.flatMap(from(this.loop[0], length)) : [])];
+    // While the user tries settings, most sound that is made early is never heard, and slows the next take.
+    const lead = clamp(LEAD_STRETCHES * this.#stretches.lastTook, SKETCHED_SECONDS, FETCHED_SECONDS / 2);
     return [
-      ...(this.#run?.isSketch ? from(this.quarters, SKETCHED_SECONDS)(this.#run.take) : []),
-      ...from(this.quarters, 2 * READY_SECONDS)(this.#coming),
-      ...ahead([...sounding, this.#coming], FETCHED_SECONDS / 2),
+      ...(run?.isSketch ? [[run.take, run.first]] : []),
+      ...here([this.#coming], 2 * READY_SECONDS),
+      ...ahead([...(run ? [run.take] : []), this.#coming], lead),
       ...(this.isBusy() ? [] : ahead([this.#coming, ...this.#others], FETCHED_SECONDS)),
     ];
   }

@@ -19,17 +19,19 @@ export class Run {
   #sketchGain = null; // until a stretch takes over
   #origin; // the time of the take's second zero
   #next; // the first stretch that is not scheduled
+  #firstDue; // the time of the first stretch that it needs
   #sources = new Set();
   #clicks;
   #nextBeat; // the first that is not scheduled
 
-  /** With a `sketch`, it can start before its first stretch has come. */
+  /** With a `sketch`, it can start before its `first` stretch has come, and needs none that the sketch outlasts. */
   constructor(context, stretches, take, time, seconds, sketch) {
     Object.assign(this, { take, time });
     this.#context = context;
     this.#stretches = stretches;
     this.#origin = Math.round((time - seconds) * context.sampleRate) / context.sampleRate;
-    this.#next = stretches.indexAt(seconds);
+    this.first = this.#next = stretches.indexAt(Math.max(seconds, sketch ? sketch.seconds + sketch.buffer.duration - READY_SECONDS : 0));
+    this.#firstDue = this.timeAt(this.first * stretches.seconds);
     this.#fadeIn = new GainNode(context, { gain: 0 });
     // At the very start nothing is cut into, and a fade would blunt the first beat.
     if (seconds > 0) this.#fadeIn.gain.setValueAtTime(0, time).linearRampToValueAtTime(1, time + FADE_SECONDS);
@@ -68,7 +70,7 @@ export class Run {
     if (!buffer || due > now + SCHEDULED_SECONDS) return;
     this.#sound(buffer, due, this.#stretchGain);
     this.#next += 1;
-    const handover = Math.max(now + LEAD_SECONDS, this.time);
+    const handover = Math.max(now + LEAD_SECONDS, this.time, this.#firstDue);
     if (this.#sketchGain && handover + READY_SECONDS < due + buffer.duration) {
       this.#sketchGain.gain.setValueAtTime(1, handover).linearRampToValueAtTime(0, handover + FADE_SECONDS);
       this.#stretchGain.gain.setValueAtTime(0, handover).linearRampToValueAtTime(1, handover + FADE_SECONDS);

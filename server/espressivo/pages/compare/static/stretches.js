@@ -6,16 +6,16 @@ import { askBytes } from "./api.js";
 
 const MOST_KEPT = 64;
 const SKETCH_GRID_MILLISECONDS = 20; // on which its samples are those of the stretch
-const SLOWEST_MILLISECONDS = 400; // if a stretch takes longer, a sketch could run out before it
+const SLOWEST_SECONDS = 0.4; // if a stretch takes longer, a sketch could run out before it
 
 export class Stretches {
+  lastTook = Infinity; // the seconds that the last stretch took to come
   #buffers = new Map(); // the least recently wanted first
   #wanted = [];
   #failed = new Set();
   #fetching = false;
   #sketch = null; // {take, seconds, buffer}
   #sketching = false;
-  #milliseconds = Infinity; // that the last stretch took
 
   constructor({ sample_rate, stretch_seconds }, { onArrival, onError }) {
     Object.assign(this, { sampleRate: sample_rate, seconds: stretch_seconds, onArrival, onError });
@@ -48,7 +48,7 @@ export class Stretches {
   /** The take's sketch, if it has come. It is asked for once, from `seconds` on. */
   sketch(take, seconds) {
     if (this.#sketch?.take === take) return this.#sketch.buffer && this.#sketch;
-    if (this.#sketching || this.#milliseconds > SLOWEST_MILLISECONDS) return null;
+    if (this.#sketching || this.lastTook > SLOWEST_SECONDS) return null;
     const ms = SKETCH_GRID_MILLISECONDS * Math.floor((1000 * Math.max(seconds, 0)) / SKETCH_GRID_MILLISECONDS);
     const sketch = (this.#sketch = { take, seconds: ms / 1000 });
     this.#sketching = true;
@@ -69,7 +69,7 @@ export class Stretches {
     const asked = performance.now();
     try {
       this.#buffers.set(query, this.#decode(await askBytes("sound", query)));
-      this.#milliseconds = performance.now() - asked;
+      this.lastTook = (performance.now() - asked) / 1000;
       if (this.#buffers.size > MOST_KEPT) this.#buffers.delete(this.#buffers.keys().next().value);
     } catch (error) {
       this.#failed.add(query);

@@ -1,6 +1,6 @@
 // Keeps the sheet and the three versions in step with the settings.
 
-import { askJson } from "./api.js";
+import { askPacked } from "./api.js";
 import { interpolate } from "./numbers.js";
 import { Sheet } from "./sheet.js";
 
@@ -12,7 +12,7 @@ export class Take {
   #mixes = new Map([["", this]]);
 
   static async fetch(query) {
-    return Object.assign(new Take(), await askJson("take", query), { query });
+    return Object.assign(new Take(), await askPacked("take", query), { query });
   }
 
   /** The same take with some tracks unheard. `muted` is their keys. */
