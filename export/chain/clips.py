@@ -5,16 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from espressivo.core.score import Score
-from espressivo.core.settings import Settings
 from espressivo.core.units import EPSILON, Floats
 from espressivo.features.inputs import PEDAL_SLOTS, Inputs, pedal_slot_edges
 from espressivo.features.texture import Texture, running_total
-from espressivo.models import catalog
 from espressivo.models.chain.reading import UNITS
+from export.chain.feel import with_feel
 from export.corpus.pieces import Piece
 from export.corpus.targets import PEDAL_STEP_QUARTERS, consensus, pianist_weights
-
-ROLL_SECONDS = 0.004  # from one note of a chord to the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +42,7 @@ class Source:
         self.targets = targets.unsequenced() if sequenced else targets
         self.onsets = np.unique(self.score.onset_quarters)
         if groove:
-            own = self.targets.offset_seconds
-            self.targets = replace(
-                self.targets,
-                offset_seconds=np.where(np.isnan(own), _plain_roll(self.score), own),
-                stretch=_solo_rubato(self.score, self.onsets),
-            )
+            self.targets = with_feel(self.score, self.targets)
         self.bar_lines = np.unique(self.score.bars(self.onsets).start)
         pianists = pianist_weights(piece).sum()
         self.trust = pianists / (pianists + 1)  # a mean of more pianists is less noisy
@@ -130,20 +122,6 @@ def even_spans(source: Source, chords: int = 192, most: int = 8) -> list[tuple[f
 def validation_clips(pieces: list[Piece]) -> list[list[Clip]]:
     """For each piece, some clips as they are written."""
     return [[s.clip(*s.cut(*span)) for span in even_spans(s)] for s in map(Source, pieces)]
-
-
-def _plain_roll(score: Score) -> Floats:
-    """Upwards, for chords that were tightened. The few that were not teach only a zigzag."""
-    onset = score.onset_quarters
-    bottom, top = np.searchsorted(onset, onset), np.searchsorted(onset, onset, "right") - 1
-    return (np.arange(len(score)) - (bottom + top) / 2) * ROLL_SECONDS
-
-
-def _solo_rubato(score: Score, onsets: Floats) -> Floats:
-    """A model that has learned this needs no second network for the groove."""
-    reading = catalog.load("solo").express(score, Settings())
-    between = (onsets[:-1] + onsets[1:]) / 2
-    return reading.rubato.at(between)
 
 
 def _renotate(score: Score, scale: float) -> Score:

@@ -139,6 +139,7 @@ def loss(network: nn.Module, batch: Batch, recipe: Recipe) -> Tensor:
         prediction.pedal.flatten(1), pedal.theirs, pedal.weight, reduction="none"
     )
     total = 3 * surprise.sum(1) - recipe.correlation * pedal.correlation(floor=0.004)
+    total = recipe.pedalling * total
     for name, weight in CURVE_WEIGHTS.items():
         if recipe.rubato or name not in RUBATO_CURVES or (recipe.groove and name == "ioi"):
             curve = curves[name]

@@ -20,16 +20,19 @@ class Recipe:
     averaging: float = 0.1  # the saved weights average about this share of the steps
     muon: bool = True
     seed: int = 0
+    range_steps: int = 0  # of clips, to which each window's range of velocity is fitted afterwards
     interpretation_steps: int = 0  # with none, the model borrows the interpretations of solo
 
     velocity_spread: float = 0.98  # our standard deviation, over that of the validation pianists
+    lean: float = 1.0  # the gain on the timing that a groove hears
     pedal_level: float = 0.0  # added to the network's logits; it most deepens music that is wet
     pedal_bias: float = 0.15  # towards pressing, so that as many strings ring as for a pianist
 
     correlation: float = 1.0  # weight of the loss on each clip's correlation
     sizing: float = 0.0  # weight of the loss on each clip's range of velocity
+    pedalling: float = 1.0  # weight of the loss on the pedal
     loops: float = 0.0  # share of steps whose clips are as short as a drawn loop
-    held: float = 0.0  # share of the finishing clips that are redrawn as one held chord a bar
+    held: float = 0.0  # share of later clips, to finish or to fit ranges, with one held chord a bar
     piece_balance: float = 0.5  # 0 draws every note equally often, 1 every piece
     composer_balance: float = 0.3  # likewise for composers, whom a title's first folder names
     foreign: float = 0.55  # share of clips from corpora other than that of the validation pieces
@@ -38,7 +41,7 @@ class Recipe:
     renotated: float = 0.3  # share of clips rewritten in note values twice or half as long
     arriving: float = 0.12  # share of clips whose future is cut off, as it is for the port
     rubato: bool = True  # whether the corpus has tempo and articulation to learn
-    groove: bool = False  # whether it learns solo's rubato and a plain roll, where it has none
+    groove: bool = False  # whether it learns its timing from `band`, as its songs have none
     sequenced: bool = False  # whether some of its playings were tidied in a sequencer
     atepp_only: bool = False  # whether `--corpus` only tells which pieces to keep out of ATEPP
 
@@ -70,15 +73,16 @@ RECIPES = {
     "pop": Recipe(
         width=64,
         dropout=0.1,
-        steps=5000,
-        finishing_steps=1400,
-        finishing_rate=8e-4,
+        steps=7000,
         averaging=0.2,
+        range_steps=400,
+        lean=1.6,  # validation loops then stray from the beat as far as takes of `band` do
         velocity_spread=1.02,
-        pedal_level=-1.0,  # or it is sure of the pedal through a slow change of chord
-        pedal_bias=0.5,
+        pedal_level=0.5,
+        pedal_bias=0.0,
         held=0.06,
         sizing=2.0,
+        pedalling=1.5,
         loops=0.2,
         groove=True,
         rubato=False,

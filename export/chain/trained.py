@@ -11,11 +11,12 @@ from espressivo.features.inputs import Inputs
 from espressivo.features.texture import Texture
 from espressivo.models.chain.reading import Reading, read_in_windows
 from export.chain.network import Chain
+from export.chain.ranges import Range
 from export.chain.recipe import Recipe
 from export.fitting import load_trained
 from export.graphs import export_graph
 
-CHECKPOINT = "chain.pt"
+CHECKPOINT, RANGE = "chain.pt", "range.pt"
 
 
 class Trained(nn.Module):
@@ -23,12 +24,16 @@ class Trained(nn.Module):
         super().__init__()
         self.network, self.pedal_level = new_network(recipe), recipe.pedal_level
         load_trained(self.network, run / CHECKPOINT)
+        self.range = Range.load(run / RANGE) if (run / RANGE).exists() else None
 
     def forward(
         self, notes: Tensor, links: Tensor, chord: Tensor, chords: Tensor, quarters: Tensor
     ) -> tuple[Tensor, ...]:
-        *of_notes, stretch, pedal = self.network(notes, links, chord, chords[None], quarters[None])
-        return *of_notes, stretch[0], pedal[0] + self.pedal_level
+        played = self.network(notes, links, chord, chords[None], quarters[None])
+        velocity, offset, articulation, stretch, pedal = played
+        if self.range:
+            velocity = velocity * self.range(notes, chords)
+        return velocity, offset, articulation, stretch[0], pedal[0] + self.pedal_level
 
     @torch.no_grad()
     def read(self, texture: Texture) -> Reading:

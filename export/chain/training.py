@@ -1,5 +1,6 @@
 """Trains a chain model's network and its interpretations, and exports them as a model folder."""
 
+import io
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -10,13 +11,15 @@ from espressivo.core.score import Score
 from espressivo.features.texture import Texture
 from espressivo.models.chain.reading import calibrated
 from espressivo.models.folder import ModelFolder
+from espressivo.storage import write_whole
 from export.chain import objective
 from export.chain.calibration import calibrate
 from export.chain.clips import validation_clips
 from export.chain.objective import Batch
+from export.chain.ranges import Range
 from export.chain.recipe import Recipe
 from export.chain.sampling import Sampler
-from export.chain.trained import CHECKPOINT, Trained, new_network
+from export.chain.trained import CHECKPOINT, RANGE, Trained, new_network
 from export.corpus.pieces import Piece, Split
 from export.fitting import Schedule, fit, load_trained
 from export.interpretation import training as interpretation
@@ -28,6 +31,8 @@ FINISHING_AVERAGING = 0.3
 
 def train(recipe: Recipe, split: Split, run: Path) -> None:
     train_network(recipe, split, run)
+    if recipe.range_steps and not (run / RANGE).exists():
+        train_range(recipe, split, run)
     if recipe.interpretation_steps:
         train_interpretations(recipe, split, run)
 
@@ -71,6 +76,13 @@ def train_network(recipe: Recipe, split: Split, run: Path) -> None:
         learn(own, finish, CHECKPOINT, recipe.held)
 
 
+def train_range(recipe: Recipe, split: Split, run: Path) -> None:
+    trained, saved = Trained(recipe, run), io.BytesIO()
+    found = Range.fitted(lambda *inputs: trained(*inputs)[0], split.training, recipe)
+    torch.save(found.state_dict(), saved)
+    write_whole(run / RANGE, saved.getvalue())
+
+
 def train_interpretations(recipe: Recipe, split: Split, run: Path) -> None:
     trained = Trained(recipe, run)
     gains = calibrate(trained.read, split.validation, recipe)
@@ -89,7 +101,7 @@ def export(recipe: Recipe, split: Split, run: Path, folder: Path) -> None:
     gains = calibrate(trained.read, split.validation, recipe)
     entries: dict[str, object] = {"calibration": asdict(gains), "recipe": asdict(recipe)}
     if recipe.groove:
-        entries["groove"] = True
+        entries["groove"] = recipe.lean
     if recipe.interpretation_steps:
         graph = folder / "interpretation.onnx"
         entries["interpretation"] = interpretation.export(run / INTERPRETATION, graph)

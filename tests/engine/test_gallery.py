@@ -110,9 +110,10 @@ def test_they_get_no_pedal_where_a_client_could_take_it(name):
 
 
 @pytest.mark.parametrize("name", ["eighth-chords", "eighth-arpeggio", "campfire-strum", "pop-bass"])
-def test_a_repeated_figure_is_played_again_and_not_copied(click, name):
-    take = click(copied(GALLERY[name], 8))
-    for curve, least, most in ((take.played.velocity, 0.6, 0.93), (take.late_ms, 0.2, 0.9)):
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_repeated_figure_is_played_again_and_not_copied(click, name, seed):
+    take = click(copied(GALLERY[name], 8), seed=seed)
+    for curve, least, most in ((take.played.velocity, 0.6, 0.92), (take.late_ms, 0.2, 0.9)):
         assert least < np.diag(np.corrcoef(curve.reshape(8, -1)), 1).mean() < most
 
 

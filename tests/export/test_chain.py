@@ -12,12 +12,17 @@ from espressivo import Settings, perform
 from espressivo.cli import main as espressivo
 from espressivo.doors.midi import read_song, score_to_midi
 from espressivo.examples import EXAMPLES
+from espressivo.features.inputs import Inputs
 from espressivo.features.texture import Texture
 from espressivo.models import catalog
 from export import fitting, to_onnx, train
+from export.chain.feel import with_feel
+from export.chain.ranges import Range
 from export.chain.recipe import RECIPES
 from export.chain.trained import Trained
 from export.corpus.match import read_match
+from export.corpus.pieces import read_pieces
+from export.corpus.targets import Targets
 
 TINY = {
     "width": 64,
@@ -85,13 +90,14 @@ def test_onnx_matches_pytorch(run, model, times):
 
 def test_pop_learns_a_rubato_that_only_the_groove_hears(corpus, corpus_flags, tmp_path):
     tiny = ["note_layers=1", "chord_layers=1", "steps=30", "chords_per_step=256"]
-    tiny += ["finishing_steps=30"]
+    tiny += ["finishing_steps=30", "range_steps=4"]
     train.main(["pop", *corpus_flags, "--run", str(tmp_path), "--set", *tiny])
     to_onnx.main([str(tmp_path), "-o", str(tmp_path / "model")])
-    unseen = read_match(corpus / "piece-0" / "a.match").score
-    pop, solo = catalog.load(str(tmp_path / "model")), catalog.load("solo")
+    piece = read_match(corpus / "piece-0" / "a.match")
+    pop, unseen = catalog.load(str(tmp_path / "model")), piece.score
     assert not pop.express(unseen, Settings(lock="free")).stretch.any()
-    learned, taught = (m.express(unseen, Settings(lock="groove")).stretch for m in (pop, solo))
+    learned = pop.express(unseen, Settings(lock="groove")).stretch[:-1]
+    taught = with_feel(unseen, Targets.of(unseen, piece.playing)).stretch
     assert np.corrcoef(learned, taught)[0, 1] > 0.3
 
 
@@ -112,3 +118,26 @@ def test_a_run_is_not_resumed_with_another_recipe(corpus_flags, run):
     with pytest.raises(SystemExit, match="other settings"):
         start(corpus_flags, run, steps=49)
     assert json.loads((run / "run.json").read_text())["recipe"]["steps"] == TINY["steps"]
+
+
+def test_a_range_follows_the_players_and_is_bounded(corpus):
+    """Here the faster piece is played with four times the range."""
+    piece = read_pieces(corpus, [corpus / "piece-0" / "a.match"])[0]
+    pianist = piece.pianists[0]
+
+    def version(tempo, size):
+        speed = tempo / piece.score.tempo
+        playing = replace(
+            pianist.playing,
+            onset_seconds=pianist.playing.onset_seconds / speed,
+            release_seconds=pianist.playing.release_seconds / speed,
+            velocity=64 + size * (pianist.playing.velocity - 64),
+        )
+        score = replace(piece.score, tempo=tempo)
+        return replace(piece, score=score, pianists=[replace(pianist, playing=playing)])
+
+    pieces, recipe = [version(60, 0.5), version(160, 2)], replace(RECIPES["pop"], range_steps=12)
+    found = Range.fitted(lambda notes, *_: torch.arange(len(notes)) % 2.0, pieces, recipe)
+    inputs = [Inputs.of(Texture.of(each.score)) for each in pieces]
+    slow, fast = (found(*map(torch.from_numpy, (x.notes, x.chords))).item() for x in inputs)
+    assert 0.7 < slow < 0.9 and 1.1 < fast < 1.4

@@ -20,7 +20,7 @@ from espressivo.models import catalog
 from espressivo.models.base import Model
 from espressivo.models.cache import cached
 from espressivo.models.sliders import level_and_spread, only_features
-from espressivo.models.unevenness import with_unevenness
+from espressivo.models.unevenness import on_a_beat, with_unevenness
 
 
 def read_drums(player: Player, score: Score, settings: Settings) -> Expression:
@@ -50,14 +50,16 @@ def read_pitched(
             band = _weighted(piano, notes, band, settings)
         reading = _merged(reading, band, of_band)
 
+    def interpreted(seed: int, read: Expression = reading) -> Expression:
+        return _interpreted(piano, notes, read, replace(settings, seed=seed), like)
+
     draws_its_own = band_keeps_time or piano.samples  # variation, from the seed
-    asked = replace(settings, seed=0) if draws_its_own else settings
-    reading = _interpreted(piano, notes, reading, asked, like)
+    reading = interpreted(0 if draws_its_own else settings.seed)
     if borrows:
         reading = _less_rubato_of(reading, _as_pianist(piano, notes, replace(settings, weight=())))
         reading = reading.with_curve(PEDAL, _pedal_alone(piano, notes, settings).pedal)
     elif plan.lock == "groove" and piano.plays_loops and not band_keeps_time:
-        reading = with_unevenness(notes, reading, settings)
+        reading = with_unevenness(notes, on_a_beat(interpreted(0), reading), settings)
     unpedalled = settings.pedal == "off" and piano.leans_on_pedal
     return with_fingers_alone(notes, reading) if unpedalled else reading, drum_level
 

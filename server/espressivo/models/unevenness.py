@@ -11,18 +11,34 @@ from espressivo.core.settings import Settings
 from espressivo.core.units import Bools, Floats
 from espressivo.features.texture import Texture
 
-# Standard deviations. Players who repeat two bars stray by about 4 steps of velocity, and the
-# network by 2 of its own.
-CHORD_VELOCITY, NOTE_VELOCITY = 2.4, 2.1
+# Standard deviations, as shares of the reading's own. Players who repeat two bars stray by more
+# than half of theirs, and the network by a quarter.
+CHORD_VELOCITY, NOTE_VELOCITY = 0.34, 0.3
 # Together, about half as much as a drummer strays from a click.
 DRIFT_SECONDS, CHORD_SECONDS = 0.006, 0.003
+CONCERT_VELOCITY_SD = 13.0  # of the readings that `solo` gives the validation pieces
 
 _DRIFT, _CHORD_TIME, _CHORD, _NOTE = 0, 200, 201, 256  # streams of noise
 
 
+def on_a_beat(plain: Expression, drawn: Expression) -> Expression:
+    """As much as suits a loop of what a seed has `drawn` from concert pianists' interpretations.
+
+    Their drift of tempo would drown its feel, and they stray within a wider range of velocity.
+    """
+    share = min(plain.velocity.std() / CONCERT_VELOCITY_SD, 1)
+    return replace(
+        drawn,
+        velocity=plain.velocity + share * (drawn.velocity - plain.velocity),
+        stretch_quarters=plain.stretch_quarters,
+        stretch=plain.stretch,
+    )
+
+
 def with_unevenness(score: Score, reading: Expression, settings: Settings) -> Expression:
-    """A bar that is new is played as the model reads it. One that was heard before strays."""
+    """A bar that was heard before strays. A new one does so only in time, and with a seed."""
     t = Texture.of(score)
+    repeat = _is_repeat(t)
 
     def velocity(seed: int) -> Floats:
         of_chords = CHORD_VELOCITY * noise(seed, t.quarters, _CHORD)
@@ -30,14 +46,15 @@ def with_unevenness(score: Score, reading: Expression, settings: Settings) -> Ex
 
     def lag(seed: int) -> Floats:
         drift = DRIFT_SECONDS * wander(seed, t.quarters, _DRIFT)
-        return (drift + CHORD_SECONDS * noise(seed, t.quarters, _CHORD_TIME))[t.chord]
+        later = (drift + CHORD_SECONDS * noise(seed, t.quarters, _CHORD_TIME))[t.chord]
+        return later if seed else later * repeat
 
     louder, later = (varied(draw, settings.seed, settings.variation) for draw in (velocity, lag))
-    repeat = _is_repeat(t)
+    louder = (louder - louder.mean()) * reading.velocity.std()
     return replace(
         reading,
-        velocity=reading.velocity + t.unsort((louder - louder.mean()) * repeat),
-        offset_seconds=reading.offset_seconds + t.unsort(later * repeat),
+        velocity=reading.velocity + t.unsort(louder * repeat),
+        offset_seconds=reading.offset_seconds + t.unsort(later),
     )
 
 

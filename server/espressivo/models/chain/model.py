@@ -24,7 +24,8 @@ class ChainModel(Model):
         if "interpretation" in folder.manifest:
             self.interpretations = Interpretations(folder)
         self.bends_time = self.calibration.stretch != 0
-        self.plays_loops = bool(folder.manifest.get("groove"))
+        self._groove_gain = float(folder.manifest.get("groove", 0))  # `true` is 1
+        self.plays_loops = bool(self._groove_gain)
         self.sliders = Sliders.of(FEATURES, rubato=self.bends_time)
         self._network = folder.network("chain")
         self._widths = {given.name: given.shape[-1] for given in self._network.get_inputs()}
@@ -48,7 +49,7 @@ class ChainModel(Model):
     def _gain(self, settings: Settings) -> Calibration:
         """A model that keeps strict time may still have a rubato for the groove to fold."""
         if self.plays_loops and settings.lock == "groove":
-            return replace(self.calibration, stretch=1.0)
+            return replace(self.calibration, stretch=self._groove_gain)
         return self.calibration
 
     def _run(self, part: Inputs) -> list[Floats]:
