@@ -20,7 +20,6 @@ from espressivo.engine import Plan, express
 # Each reading centres velocities on its own few bars. This share of the step from the level that
 # was just played is taken out, so a phrase can stay loud for longer, yet the level cannot wander.
 CARRIED_LEVEL = {"express": 0.7, "flat": 1.0}
-CARRIED_IN_A_GROOVE = 0.4  # where a part has to keep its place in the mix
 
 
 @dataclass(frozen=True)
@@ -62,6 +61,8 @@ class Excerpt:
         if settings.mode not in CARRIED_LEVEL:
             return self._note_by_note(score, settings, plan)
         expression = express(score, settings, plan)
+        if (settings.mode, plan.lock) == ("express", "groove"):  # it keeps its place in the mix
+            return expression
         steps = [
             note.accent - accent
             for note, accent, pitched in zip(
@@ -69,9 +70,7 @@ class Excerpt:
             )
             if pitched and note.accent is not None and note.settings.mode == settings.mode
         ]
-        grooves = (settings.mode, plan.lock) == ("express", "groove")
-        share = CARRIED_IN_A_GROOVE if grooves else CARRIED_LEVEL[settings.mode]
-        carried = share * np.mean(steps) if steps else 0
+        carried = CARRIED_LEVEL[settings.mode] * np.mean(steps) if steps else 0
         return replace(expression, velocity=expression.velocity + carried * score.pitched)
 
     def _note_by_note(self, score: Score, settings: Settings, plan: Plan) -> Expression:
