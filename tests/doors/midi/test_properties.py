@@ -11,7 +11,6 @@ from espressivo import EspressivoError, Settings
 from espressivo.doors.midi import parse_song, perform_song
 from espressivo.doors.midi.arrangement import Brief, arrange
 from espressivo.doors.midi.report import describe
-from espressivo.doors.midi.song import piece_of
 from espressivo.doors.midi.take import PlayedSong
 from tests.doors.midi import building
 from tests.doors.midi.building import Heard, midi_file, render, riff
@@ -124,15 +123,20 @@ any_bytes = st.one_of(
 )
 
 
+def timed_notes(score):
+    seconds = score.clock.seconds([score.onset_quarters, score.release_quarters])
+    return sorted(zip(score.channel, score.pitch, *seconds, score.velocity, strict=True))
+
+
 @given(songs, choices)
 def test_a_take_holds_the_same_pieces_before_and_after_it_is_written(data, values):
     song, chosen = parse_song(data, "any"), Settings(**values)
     played = PlayedSong.of(song, arrange(song, Brief.of(chosen, replace_pedal=False)), chosen, None)
     for place, read in enumerate(parse_song(played.to_bytes(), "take").pieces):
-        held = piece_of(played.smf, place)
+        held = played.piece(place)
         assert held.events.message.tolist() == read.events.message.tolist()
-        for name in ("pitch", "onset_quarters", "duration_quarters", "velocity", "part"):
-            assert getattr(held.score, name).tolist() == getattr(read.score, name).tolist()
+        assert timed_notes(held.score) == timed_notes(read.score)
+        assert held.score.pitch.tolist() == song.pieces[place].score.pitch.tolist()
 
 
 @settings(max_examples=200)

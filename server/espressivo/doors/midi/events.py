@@ -53,17 +53,23 @@ class Events:
     def with_added(self, *, before: Iterable["Events"], after: Iterable["Events"]) -> "Events":
         """In file order. On one tick, `before` leads these events and `after` follows them."""
         joined = Events.join([*before, self, *after])
-        return joined[np.lexsort((joined.tick, joined.kind == END_OF_TRACK, joined.track))]
+        return joined[joined._file_order()]
 
     def with_controllers(self, added: Iterable["Events"]) -> "Events":
         """In file order. On one tick, `added` come just before the first note-on.
 
         So they act on its note, and no reset or program change before it undoes them.
         """
-        own = self.with_added(before=[], after=[])
+        own = self[self._file_order()]
         moment = own.track << 48 | own.tick
         struck = np.maximum.accumulate(np.where(own.is_onset, moment, -1)) == moment
-        return Events.join([own[~struck], *added]).with_added(before=[], after=[own[struck]])
+        joined = Events.join([own, *added])
+        turn, last = np.ones(len(joined)), np.zeros(len(joined), bool)
+        turn[: len(own)], last[: len(own)] = 2 * struck, own.kind == END_OF_TRACK
+        return joined[np.lexsort((turn, joined.tick, last, joined.track))]
+
+    def _file_order(self) -> Ints:
+        return np.lexsort((self.tick, self.kind == END_OF_TRACK, self.track))
 
     @cached_property
     def head(self) -> NDArray[np.uint8]:
@@ -105,7 +111,7 @@ class Events:
 
     @cached_property
     def is_release(self) -> Bools:
-        return np.isin(self.kind, (NOTE_ON, NOTE_OFF)) & ~self.is_onset
+        return ((self.kind == NOTE_ON) | (self.kind == NOTE_OFF)) & ~self.is_onset
 
     def is_controller(self, *numbers: int) -> Bools:
         return (self.kind == CONTROLLER) & np.isin(self.head[:, 1], numbers)

@@ -18,6 +18,13 @@ class Notes:
     on: Ints
     off: Ints
 
+    def in_the_order_of(self, events: Events, other: "Notes", its_events: Events) -> "Notes":
+        """`other` is the same notes at other times. The nth on each key of a track go together."""
+        own = np.argsort(_track_key(events)[self.on], kind="stable")
+        order = np.empty_like(own)
+        order[np.argsort(_track_key(its_events)[other.on], kind="stable")] = own
+        return Notes(self.on[order], self.off[order])
+
 
 def pair_notes(events: Events, per_quarter: int) -> tuple[Events, Notes]:
     """`events`, with a note-off added for each note that has none, and their notes.

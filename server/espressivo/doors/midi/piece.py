@@ -1,6 +1,7 @@
 """Tracks that play together, read as one Score."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -31,12 +32,8 @@ class Piece:
     @classmethod
     def read(cls, written: Events, per_quarter: int, selection: Selection) -> "Piece":
         events, notes = pair_notes(written, per_quarter)
-        score = Score(  # first, so that a score over a limit is refused before any more work
-            pitch=events.byte(1)[notes.on],
-            onset_quarters=events.tick[notes.on] / per_quarter,
-            duration_quarters=(events.tick[notes.off] - events.tick[notes.on]) / per_quarter,
-            velocity=events.byte(2)[notes.on],
-        )
+        # First, so that a score over a limit is refused before any more work.
+        score = Score(**_timed(events, notes, per_quarter))
         channel = instrument_channels(events, notes.on)
         parts = find_parts(events, events.track[notes.on], channel)
         kit = on_a_kit(events, notes.on) | (channel % CHANNELS == DRUM_CHANNEL)
@@ -56,6 +53,14 @@ class Piece:
         score = _with_tempo_and_meter(score, events, per_quarter)
         return cls(events, per_quarter, notes, parts, score, len(events) - len(written))
 
+    def as_played(self, played: Events, per_quarter: int) -> "Piece":
+        """This piece, with the events of a take of it. Its parts need not be found again."""
+        events, found = pair_notes(played, per_quarter)
+        notes = found.in_the_order_of(events, self.notes, self.events)
+        score = replace(self.score, **_timed(events, notes, per_quarter))
+        score = _with_tempo_and_meter(score, events, per_quarter)
+        return replace(self, events=events, per_quarter=per_quarter, notes=notes, score=score)
+
     def is_pedal_of(self, notes: Bools) -> Bools:
         """For each event, whether it is CC64 on these notes' channels, and no other part's."""
         own = [part for part in self.parts if notes[part.notes].any()]
@@ -66,6 +71,15 @@ class Piece:
             & np.isin(events.channel, [part.channel for part in own])
             & ~np.isin(events.track << 16 | events.channel, others)
         )
+
+
+def _timed(events: Events, notes: Notes, per_quarter: int) -> dict[str, Any]:
+    return {
+        "pitch": events.byte(1)[notes.on],
+        "onset_quarters": events.tick[notes.on] / per_quarter,
+        "duration_quarters": (events.tick[notes.off] - events.tick[notes.on]) / per_quarter,
+        "velocity": events.byte(2)[notes.on],
+    }
 
 
 def _with_tempo_and_meter(score: Score, events: Events, per_quarter: int) -> Score:

@@ -82,11 +82,6 @@ def read_again(song: Song, *, tempo: float | None, selection: Selection) -> Song
         return _song_of(song.name, song.midi, song.smf, song.riff, tempo, selection)
 
 
-def piece_of(smf: Smf, place: int) -> Piece:
-    """One piece of a file that we made ourselves, and need not check."""
-    return Piece.read(_split(smf)[place], smf.division, EVERY_PART)
-
-
 @contextmanager
 def naming(name: str) -> Iterator[None]:
     """Put a file's name before any error that is about the file."""

@@ -14,6 +14,7 @@ from espressivo.doors.midi.arrangement import Arrangement, Brief, arrange
 from espressivo.doors.midi.controllers import controller_events
 from espressivo.doors.midi.events import NOTE_ON, Events, channel_messages
 from espressivo.doors.midi.own_pedal import keep_to_pedal
+from espressivo.doors.midi.piece import Piece
 from espressivo.doors.midi.retime import retime
 from espressivo.doors.midi.smf import Smf
 from espressivo.doors.midi.song import Song, naming
@@ -57,6 +58,13 @@ class PlayedSong:
             takes = [_perform(a, settings, like if a.piece is main else None) for a in arranged]
             played = (_play(*pair, finer, settings) for pair in zip(arranged, takes, strict=True))
             return cls(song, arranged, tuple(takes), _written(song, Events.join(played), finer))
+
+    def piece(self, place: int) -> Piece:
+        """As a reader of the bytes would find it, but with its notes in their written order."""
+        written, events = self.song.pieces[place], self.smf.events
+        if len(self.song.pieces) > 1:
+            events = events[events.track == written.events.track[0]]
+        return written.as_played(events, self.smf.division)
 
     def to_bytes(self) -> bytes:
         with naming(self.song.name):

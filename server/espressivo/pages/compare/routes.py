@@ -32,7 +32,7 @@ from espressivo.pages.web import PageServer, Request, Response, Routes, static_r
 from espressivo.pages.web.messages import CONTENT_TYPES
 
 STRETCH_SECONDS = 2
-SKETCH_SECONDS = 0.8
+SKETCH_SECONDS = 0.95
 MOST_TAKES = 12
 
 

@@ -13,7 +13,6 @@ from espressivo.core.units import DEFAULT_TEMPO
 from espressivo.doors.midi import Song
 from espressivo.doors.midi.arrangement import Arrangement, Brief, arrange
 from espressivo.doors.midi.report import counted
-from espressivo.doors.midi.song import piece_of
 from espressivo.doors.midi.take import PlayedSong
 from espressivo.engine import idle_settings
 from espressivo.errors import EspressivoError, SettingError
@@ -48,7 +47,7 @@ class Pattern:
     """One piece of a take: the whole file, unless it is of type 2."""
 
     def __init__(self, order: Order, take: PlayedSong, place: int) -> None:
-        self._order, self._smf, self._place = order, take.smf, place
+        self._order, self._take, self._place = order, take, place
         self._arranged: Arrangement = take.arranged[place]
         self._performance: Performance = take.performances[place]
         self.keys = [key_text(part.key) for part in self._arranged.piece.parts]
@@ -64,9 +63,9 @@ class Pattern:
 
     @cached_property
     def strikes(self) -> Strikes:
-        """From the file itself, so that what is heard is what is saved."""
+        """From the file's own events, so that what is heard is what is saved."""
         written, controllers = self._as_express.score, self._performance.controllers
-        return strikes_of(piece_of(self._smf, self._place), written, controllers=controllers)
+        return strikes_of(self._take.piece(self._place), written, controllers=controllers)
 
     def sheet(self) -> dict[str, Any]:
         """What all takes share whose tracks are the same parts."""

@@ -28,7 +28,10 @@ function unpacked(value) {
     const text = atob(value.packed);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return Array.from(new Float64Array(bytes.buffer));
+    const doubles = new Float64Array(bytes.buffer);
+    const numbers = new Array(doubles.length); // `Array.from` takes several times as long
+    for (let i = 0; i < doubles.length; i++) numbers[i] = doubles[i];
+    return numbers;
   }
   if (value && typeof value === "object" && typeof value[0] !== "number") for (const key of Object.keys(value)) value[key] = unpacked(value[key]);
   return value;

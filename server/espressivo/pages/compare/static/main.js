@@ -41,9 +41,9 @@ function refresh({ picked = false } = {}) {
   versions.flat = queries.isFlat;
   onRefresh({ picked });
   if (!queries.song) return;
-  present();
   const [first, ...others] = versions.byUrgency.map((version) => [version, queries.take(version)]);
   attempt(() => takes.want([first, ["sheet", queries.sheet()], ...others]), "Performing…");
+  present();
   session.remember();
 }
 

@@ -7,7 +7,6 @@ import { indexAt } from "./numbers.js";
 const FADE_SECONDS = 0.012;
 const SCHEDULED_SECONDS = 1;
 export const LEAD_SECONDS = 0.025; // from a decision until it sounds
-const READY_SECONDS = 0.3; // that a stretch must have left, to take over from a sketch
 const HAIR_SECONDS = 0.001;
 
 export class Run {
@@ -19,7 +18,6 @@ export class Run {
   #sketchGain = null; // until a stretch takes over
   #origin; // the time of the take's second zero
   #next; // the first stretch that is not scheduled
-  #firstDue; // the time of the first stretch that it needs
   #sources = new Set();
   #clicks;
   #nextBeat; // the first that is not scheduled
@@ -30,8 +28,7 @@ export class Run {
     this.#context = context;
     this.#stretches = stretches;
     this.#origin = Math.round((time - seconds) * context.sampleRate) / context.sampleRate;
-    this.first = this.#next = stretches.indexAt(Math.max(seconds, sketch ? sketch.seconds + sketch.buffer.duration - READY_SECONDS : 0));
-    this.#firstDue = this.timeAt(this.first * stretches.seconds);
+    this.first = this.#next = stretches.indexAt(Math.max(seconds, sketch ? sketch.seconds + sketch.buffer.duration - 3 * FADE_SECONDS : 0));
     this.#fadeIn = new GainNode(context, { gain: 0 });
     // At the very start nothing is cut into, and a fade would blunt the first beat.
     if (seconds > 0) this.#fadeIn.gain.setValueAtTime(0, time).linearRampToValueAtTime(1, time + FADE_SECONDS);
@@ -70,8 +67,8 @@ export class Run {
     if (!buffer || due > now + SCHEDULED_SECONDS) return;
     this.#sound(buffer, due, this.#stretchGain);
     this.#next += 1;
-    const handover = Math.max(now + LEAD_SECONDS, this.time, this.#firstDue);
-    if (this.#sketchGain && handover + READY_SECONDS < due + buffer.duration) {
+    if (this.#sketchGain) {
+      const handover = Math.max(now + LEAD_SECONDS, this.time, due);
       this.#sketchGain.gain.setValueAtTime(1, handover).linearRampToValueAtTime(0, handover + FADE_SECONDS);
       this.#stretchGain.gain.setValueAtTime(0, handover).linearRampToValueAtTime(1, handover + FADE_SECONDS);
       this.#sketchGain = null;
