@@ -14,7 +14,7 @@ export async function extend(page) {
   let mirror = null;
   const link = new Link((status) => {
     view.show(status);
-    page.transport.fetchesAhead = !status?.port.running; // making sound would hold up the port's notes
+    page.transport.fetchesAhead = !status?.port.running; // its work could hold up the port's notes
     if (status) mirror?.receive(status);
   });
   const view = new SetupView(link);
