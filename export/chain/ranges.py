@@ -16,9 +16,7 @@ from export.chain.recipe import Recipe
 from export.chain.sampling import Sampler
 from export.corpus.pieces import Piece
 
-MOST_LOG_GAIN = (
-    0.3  # beyond this lie few songs, but many drawn loops, of which the fit knows little
-)
+MOST_LOG_GAIN = 0.3  # drawn loops lie far from the songs, and unbounded the fit would flatten some
 RIDGE = 0.03
 LEAST_NOTES = 12  # in a clip whose range can be told
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from espressivo.core.units import Bools, Ints
+from espressivo.core.units import Bools, Floats, Ints
 
 # Values of `Events.kind`: a status byte without its channel, or 0xFF and a meta event's type.
 NOTE_OFF, NOTE_ON, CONTROLLER, PROGRAM, PITCH_BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
@@ -64,12 +64,12 @@ class Events:
         moment = own.track << 48 | own.tick
         struck = np.maximum.accumulate(np.where(own.is_onset, moment, -1)) == moment
         joined = Events.join([own, *added])
-        turn, last = np.ones(len(joined)), np.zeros(len(joined), bool)
-        turn[: len(own)], last[: len(own)] = 2 * struck, own.kind == END_OF_TRACK
-        return joined[np.lexsort((turn, joined.tick, last, joined.track))]
+        turn = np.ones(len(joined))
+        turn[: len(own)] = 2 * struck
+        return joined[joined._file_order(turn)]
 
-    def _file_order(self) -> Ints:
-        return np.lexsort((self.tick, self.kind == END_OF_TRACK, self.track))
+    def _file_order(self, *ties: Floats) -> Ints:
+        return np.lexsort((*ties, self.tick, self.kind == END_OF_TRACK, self.track))
 
     @cached_property
     def head(self) -> NDArray[np.uint8]:

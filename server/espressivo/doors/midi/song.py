@@ -104,7 +104,7 @@ def _song_of(
     name: str, midi: bytes, smf: Smf, riff: Riff | None, tempo: float | None, selection: Selection
 ) -> Song:
     selection = selection.for_file(smf.track_count)
-    timed = [_with_tempo(events, tempo) for events in _split(smf)]
+    timed = [_with_tempo(events, tempo) for events in split_pieces(smf)]
     pieces = tuple(Piece.read(*_in_quarters(events, smf.division), selection) for events in timed)
     selection.check([part for piece in pieces for part in piece.parts])
     if sum(map(len, timed)) > len(smf.events):
@@ -113,7 +113,7 @@ def _song_of(
     return Song(name, midi, smf, riff, pieces, selection, states_tempo)
 
 
-def _split(smf: Smf) -> list[Events]:
+def split_pieces(smf: Smf) -> list[Events]:
     if smf.type == 2 and len(smf.events):
         return [smf.events[own] for own in groups(smf.events.track).values()]
     return [smf.events]

@@ -17,7 +17,7 @@ from espressivo.doors.midi.own_pedal import keep_to_pedal
 from espressivo.doors.midi.piece import Piece
 from espressivo.doors.midi.retime import retime
 from espressivo.doors.midi.smf import Smf
-from espressivo.doors.midi.song import Song, naming
+from espressivo.doors.midi.song import Song, naming, split_pieces
 from espressivo.engine import express, finish
 
 COARSEST_PER_QUARTER = 480  # a tick is about a millisecond at 120 BPM
@@ -61,10 +61,7 @@ class PlayedSong:
 
     def piece(self, place: int) -> Piece:
         """As a reader of the bytes would find it, but with its notes in their written order."""
-        written, events = self.song.pieces[place], self.smf.events
-        if len(self.song.pieces) > 1:
-            events = events[events.track == written.events.track[0]]
-        return written.as_played(events, self.smf.division)
+        return self.song.pieces[place].as_played(split_pieces(self.smf)[place], self.smf.division)
 
     def to_bytes(self) -> bytes:
         with naming(self.song.name):

@@ -10,7 +10,6 @@ import numpy as np
 from espressivo.core.arrays import groups
 from espressivo.core.units import MAX_VELOCITY, Floats
 from espressivo.pages.sound.piano import GAIN
-from espressivo.pages.sound.programs import HOLDING
 from espressivo.pages.sound.sampler import HOLDING_GAIN, KIT_GAIN
 from espressivo.pages.sound.strikes import Strikes
 
@@ -63,7 +62,7 @@ def _energy(strikes: Strikes) -> float:
     length = strikes.damped_seconds - strikes.onset_seconds + RELEASE_SECONDS
     string = register * decay * (1 - np.exp(-length / decay))
     hit = np.where(np.isin(strikes.pitch, THIN_KEYS), THIN_HIT_ENERGY, HIT_ENERGY)
-    pitched = np.where(np.isin(strikes.program, list(HOLDING)), HELD_POWER * length, string)
+    pitched = np.where(strikes.holds, HELD_POWER * length, string)
     power = (strikes.velocity / strikes.velocity.mean()) ** 4 * _level_power(strikes)
     return float(np.sum(power * np.where(strikes.is_drum, hit, pitched)))
 

@@ -53,6 +53,10 @@ class Strikes:
         return self.program == KIT
 
     @property
+    def holds(self) -> Bools:
+        return np.isin(self.program, list(HOLDING))
+
+    @property
     def end_seconds(self) -> float:
         return float(self.damped_seconds.max(initial=0))
 
@@ -68,8 +72,7 @@ class Strikes:
         Echoes are left out, and so are old hits. An old note that holds is struck afresh.
         """
         recent = seconds - SKETCH_PAST_SECONDS
-        holds = np.isin(self.program, list(HOLDING))
-        onset = np.where(holds, np.maximum(self.onset_seconds, recent), self.onset_seconds)
+        onset = np.where(self.holds, np.maximum(self.onset_seconds, recent), self.onset_seconds)
         rings = self.damped_seconds + SKETCH_RING_SECONDS > seconds
         return replace(self, onset_seconds=onset).select(rings & ~(self.is_drum & (onset < recent)))
 
@@ -183,8 +186,7 @@ def _within_longest(strikes: Strikes) -> Strikes:
     A note that dies away is cut short, and one that holds is struck again.
     """
     length = np.minimum(strikes.damped_seconds - strikes.onset_seconds, MOST_HELD_SECONDS)
-    holds = np.isin(strikes.program, list(HOLDING))
-    count = np.where(holds, np.ceil(length / LONGEST_SECONDS), 1).astype(int)
+    count = np.where(strikes.holds, np.ceil(length / LONGEST_SECONDS), 1).astype(int)
     again = strikes.select(np.repeat(np.arange(len(count)), count))
     turn = np.arange(count.sum()) - np.repeat(count.cumsum() - count, count)
     onset = again.onset_seconds + turn * LONGEST_SECONDS
