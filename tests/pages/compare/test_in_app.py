@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from espressivo.app.preferences import preferences_path
 from espressivo.storage import user_folder
 from tests.app.conftest import home, launch  # noqa: F401
+from tests.pages.browser import eventually
 from tests.pages.compare.bands import band, piano_played
 from tests.pages.compare.driving import (
     choose_file,
@@ -58,8 +59,9 @@ def test_a_restart_loses_nothing_until_the_user_clears_it(page, launch):
     page.get_by_role("button", name="Forget all songs").click()
     settle(page)
     assert "mine.mid" not in songs(page) and not page.locator("#kept-list li").count()
-    (left,) = (user_folder() / "songs").iterdir()
-    assert not any(word in left.read_text() for word in ("mine", "me.mid", "Take 1"))
+    index = user_folder() / "songs" / "index.json"
+    eventually(lambda: [*index.parent.iterdir()] == [index])  # a save may be under way
+    assert not any(word in index.read_text() for word in ("mine", "me.mid", "Take 1"))
 
 
 def test_a_file_that_has_gone_is_not_offered(page, launch):

@@ -1,6 +1,7 @@
 """Finishing a song on the page: its tracks and takes, and what a reload keeps."""
 
 from functools import partial
+from threading import Event
 
 import pytest
 
@@ -32,6 +33,10 @@ def rendered(tmp_path):
 
 def midi(page):
     return saved(page, "Save MIDI")[1]
+
+
+def kept(page):
+    return page.locator("#kept-list li > :first-child").all_inner_texts()
 
 
 def press(page, *keys):
@@ -97,8 +102,22 @@ def test_kept_takes_come_back_and_each_saves_under_its_own_name(page, serve):
     press(page, ".")
     assert saved(page, "Save MIDI") == ("given-humanize-Take 2.mid", humanized)
     page.get_by_role("button", name="Remove Take 2").click()
+    settle(page)
     reload(page)
-    assert page.locator("#kept-list li > :first-child").all_inner_texts() == ["Verse b 1"]
+    assert kept(page) == ["Verse b 1"]
+
+
+def test_the_keys_and_a_kept_take_wait_for_no_slow_save(page, serve):
+    """A request that waits its turn in the page is at the mercy of a reload."""
+    server, may_save = serve(SONG), Event()
+    save = server.routes["POST /api/memory"]
+    server.routes["POST /api/memory"] = lambda request: may_save.wait() and save(request)
+    try:
+        visit(page, server)
+        press(page, "n", "t")
+        assert kept(page) == ["Take 1"]
+    finally:
+        may_save.set()
 
 
 def test_a_reload_loses_nothing_and_a_song_keeps_what_is_its_own(page, serve, rendered, tmp_path):

@@ -7,13 +7,12 @@ import shutil
 import signal
 import socket
 import subprocess
-import time
 from urllib.error import URLError
 from urllib.request import ProxyHandler, Request, build_opener
 
 import pytest
 
-from tests.pages.browser import PATIENCE_SECONDS, missing
+from tests.pages.browser import PATIENCE_SECONDS, eventually, missing
 from tests.pages.compare.bands import FOUR, band
 from tests.pages.sound.listening import bundled_piano
 
@@ -48,13 +47,6 @@ class WebKit:
     def click(self, selector):
         element = self.call("/element", using="css selector", value=selector)[ELEMENT]
         self.call(f"/element/{element}/click")
-
-
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        assert time.monotonic() < deadline, "it never came true"
-        time.sleep(0.05)
 
 
 @pytest.fixture

@@ -21,13 +21,14 @@ export class Memory {
     [this.#page, this.onNotice] = [page, onNotice];
     this.#tabs.onmessage = onNews;
     addEventListener("focus", onNews);
-    addEventListener("pagehide", () => this.#send().catch(() => {}));
+    // The first comes before a reload asks for the page, but not every way of leaving has it.
+    for (const type of ["beforeunload", "pagehide"]) addEventListener(type, () => this.save().catch(() => {}));
   }
 
   /** The list of songs, and the state of the one with this id. It asks again if a song was changed here meanwhile. */
   async recall(id) {
     const edits = this.#edits;
-    await this.#send();
+    await this.save();
     const recalled = await askJson("memory", { song: id });
     return edits === this.#edits ? recalled : this.recall(id);
   }
@@ -54,9 +55,8 @@ export class Memory {
     this.#sendAll();
   }
 
-  /** Do something to the store at once, and tell the other tabs. */
+  /** Do something to the store, and tell the other tabs. It waits for no save, or a reload could lose it. */
   async act(route, values) {
-    await this.#send();
     const answer = await tell(route, values);
     this.#edits += 1;
     return this.told(answer);
@@ -77,14 +77,14 @@ export class Memory {
     if (this.#busy) return;
     this.#busy = true;
     while (this.#hasUnsent) {
-      const pause = await this.#send().then(() => PAUSE_MILLISECONDS, () => RETRY_MILLISECONDS);
+      const pause = await this.save().then(() => PAUSE_MILLISECONDS, () => RETRY_MILLISECONDS);
       await new Promise((resolve) => setTimeout(resolve, pause));
     }
     this.#busy = false;
   }
 
   /** Resolves once the server has everything. What an outage held back is sent with the next. */
-  async #send() {
+  async save() {
     if (!this.#hasUnsent) return this.#sending;
     const sent = this.#unsent;
     this.#unsent = { page: {}, songs: {} };

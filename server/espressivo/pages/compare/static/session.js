@@ -45,7 +45,7 @@ export class Session {
     const wanted = [sessionStorage.getItem("song"), last].find((id) => this.#library.find(id));
     await attempt(() => this.open(wanted ?? this.#library.songs[0].id), "Reading…");
     if (!this.#song) await this.open(this.#library.songs.at(-1).id).catch(() => {});
-    await this.#memory.act("memory", {}).catch(() => {}); // for any notice about the store
+    this.#memory.act("memory", {}).catch(() => {}); // for any notice about the store
   }
 
   /** `pattern` is which of a type 2 file's to show, if not the one that was last shown. */
@@ -167,6 +167,7 @@ export class Session {
 
   async #forget(all) {
     const { id } = this.#song;
+    await this.#memory.save(); // one that came later would bring something back
     const { songs } = await this.#memory.act("forget", all ? { all } : { song: id });
     this.#parts.choices.forget(all);
     await this.open(songs.some((song) => song.id === id) ? id : songs[0].id);
