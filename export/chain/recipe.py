@@ -50,7 +50,7 @@ SHAPE = ("width", "note_layers", "chord_layers")  # the fields that weights depe
 
 RECIPES = {
     "solo": Recipe(
-        steps=4800,
+        steps=13000,
         averaging=0.3,
         interpretation_steps=200,
         velocity_spread=1.12,

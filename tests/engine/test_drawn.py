@@ -32,8 +32,7 @@ def test_it_is_shaped_but_not_wild(model, name):
     take = perform(score, Settings(model=model))
     change = take.velocity - score.velocity
     assert abs(change.mean()) < 3
-    least = 0.5 if name == "one-bar loop" else 1  # a concert pianist has no phrase to shape there
-    assert change.std() > least and np.abs(change).max() < 32
+    assert change.std() > 1 and np.abs(change).max() < 32
     edges = Texture.of(score).edges
     pace = np.diff(take.clock.seconds(edges)) / np.diff(score.clock.seconds(edges))
     assert pace.min() > 0.7 and pace.max() < 1.7

@@ -12,9 +12,9 @@ from espressivo.core.score import Score
 from espressivo.core.settings import AUTO, Settings
 from espressivo.core.units import EPSILON, TICKS_PER_QUARTER, Bools, Floats, Ints
 
-# How much is added to what a player gave. A model's velocities have an SD of up to 22, and a change
+# How much is added to what a player gave. A model's velocities have an SD of up to 25, and a change
 # of under 3 leaves the playing the player's. To name a model asks to hear more of it.
-SHARE_UNDER_AUTO, SHARE_WHEN_NAMED = 0.125, 0.35
+SHARE_UNDER_AUTO, SHARE_WHEN_NAMED = 1 / 9, 0.35
 HALVING_SPREAD = 16  # of drawn velocities from note to note; it is about a pianist's own
 PLAYED_LEVELS = 12  # different velocities: more than notation has marks, or anyone draws
 GRID_TICKS = TICKS_PER_QUARTER // 24  # it holds thirty-seconds, and their triplets
