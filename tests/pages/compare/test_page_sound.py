@@ -179,5 +179,7 @@ def test_a_sketch_sounds_first_and_its_stretch_takes_over_without_a_step(page, s
         page.keyboard.press("n")
     start = run(page, 1)["time"]
     peak, _ = hear(page, start + 0.03, start + 1.2)
+    # A sketch strikes the note afresh, so the two may be out of phase in their 12 ms cross-fade.
+    peak = np.lib.stride_tricks.sliding_window_view(peak, 6).max(axis=1)  # over 16 ms
     assert 0.6 < peak.min() / np.median(peak) < peak.max() / np.median(peak) < 1.4
     assert page.evaluate("[spy.runs.length, spy.gaps]") == [2, 0]
